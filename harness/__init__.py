@@ -1,0 +1,58 @@
+"""Fair comparison of TSP solvers. This module is the whole public API.
+
+Names load on first use, so that `harness --help` does not wait for numba or pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from harness.api.compare import compare, solve
+    from harness.api.study import run_study
+    from harness.api.tune import tune
+    from harness.errors import InputError
+    from harness.jit import inline, kernel, routine
+    from harness.problem.instance import Instance
+    from harness.problem.load import load_instance
+    from harness.problem.metric import Distances, distance
+    from harness.solver.budget import Budget
+    from harness.solver.hooks import hookimpl
+    from harness.solver.params import Params, param
+    from harness.solver.run import Run
+    from harness.solver.solver import Solver
+
+_HOMES = {
+    "Budget": "solver.budget",
+    "Distances": "problem.metric",
+    "InputError": "errors",
+    "Instance": "problem.instance",
+    "Params": "solver.params",
+    "Run": "solver.run",
+    "Solver": "solver.solver",
+    "compare": "api.compare",
+    "distance": "problem.metric",
+    "hookimpl": "solver.hooks",
+    "inline": "jit",
+    "kernel": "jit",
+    "load_instance": "problem.load",
+    "param": "solver.params",
+    "routine": "jit",
+    "run_study": "api.study",
+    "solve": "api.compare",
+    "tune": "api.tune",
+}
+__all__ = [
+    "Budget", "Distances", "InputError", "Instance", "Params", "Run", "Solver", "compare", "distance", "hookimpl",
+    "inline", "kernel", "load_instance", "param", "routine", "run_study", "solve", "tune",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'harness' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"harness.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Instances: their distances, their files and where they come from."""
