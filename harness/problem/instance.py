@@ -149,7 +149,10 @@ class Instance:
 
     def length(self, tour: Any) -> float:
         """The length of a tour in the instance's own units. Raises NotATour for anything else."""
-        cities = as_tour(tour, self.n)
+        return self.length_unchecked(as_tour(tour, self.n))
+
+    def length_unchecked(self, cities: np.ndarray) -> float:
+        """The length of an int32 array that is known to be a tour."""
         if self.weights is not None and not self.integral:
             return float(self.weights[cities, np.roll(cities, -1)].sum())
         if not self.integral:

@@ -1,4 +1,4 @@
-"""TSPLIB problems and tours. The only module that uses tsplib95.
+"""Reads TSPLIB problems. The only module that uses tsplib95.
 
 tsplib95 accepts nearly anything and miscomputes GEO, so it gets tidied text, what it returns is checked, and
 distances come from our own kernels.
@@ -94,13 +94,6 @@ def from_problem(problem: Any) -> Instance:
     if not problem.node_coords or len(problem.node_coords) != problem.dimension:
         raise InputError(f"The problem has {len(problem.node_coords)} cities, and DIMENSION {problem.dimension}.")
     return _from_coords(_ordered(problem.node_coords), weight_type, name)
-
-
-def render_tour(tour: np.ndarray, name: str, comment: str) -> str:
-    """A TSPLIB tour file."""
-    name, comment = " ".join(name.split()), " ".join(comment.split())
-    cities = "\n".join(map(str, (tour + 1).tolist()))
-    return f"NAME: {name}\nCOMMENT: {comment}\nTYPE: TOUR\nDIMENSION: {len(tour)}\nTOUR_SECTION\n{cities}\n-1\nEOF\n"
 
 
 def _ordered(nodes: dict[int, Any]) -> Any:

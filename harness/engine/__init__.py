@@ -1,0 +1,1 @@
+"""Plan, supervised workers (local or on Dask), store."""

@@ -1,0 +1,174 @@
+"""Sends jobs to workers, and stores each result as it arrives. What the store holds is not run again."""
+
+import queue
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from harness.engine import machine
+from harness.engine.job import Limits, Result, Setting
+from harness.engine.plan import Cell, Job
+from harness.engine.pool import LocalBackend
+from harness.engine.store import Store
+from harness.engine.usage import parse_memory
+from harness.problem.instance import Instance
+from harness.solver.budget import whole
+
+
+class Backend(Protocol):
+    cores: int
+    most_threads: int
+    cpus: set[str]
+
+    @property
+    def slots(self) -> int: ...
+
+    def submit(self, setting: Setting, seed: int, instance: Instance) -> "Future[Result]": ...
+
+    def close(self) -> None: ...
+
+
+class Watcher:
+    """Hears what the engine is doing. This one says nothing."""
+
+    def say(self, text: str) -> None:
+        pass
+
+    def begin(self, title: str, total: int, seconds: float | None) -> None:
+        """A stretch of work starts, of `total` units, expected to take `seconds`."""
+
+    def advance(self) -> None:
+        pass
+
+    def end(self) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where runs go, and what they may use."""
+
+    jobs: int | None = None
+    memory: str | int | None = None
+    pin: bool = False
+    scheduler: Any = None
+
+    def backend(self) -> Backend:
+        jobs = None if self.jobs is None else whole("jobs", self.jobs, 1, 10**6)
+        limits = Limits(None if self.memory is None else parse_memory(self.memory), self.pin)
+        if self.scheduler is None:
+            return LocalBackend(jobs, limits)
+        from harness.engine.cluster import ClusterBackend
+
+        return ClusterBackend(self.scheduler, jobs, limits)
+
+
+class Outcome(NamedTuple):
+    job: Job
+    status: str
+    length: float | None
+
+
+class Engine:
+    def __init__(self, store: Store, backend: Backend, watcher: Watcher) -> None:
+        self.store = store
+        self.backend = backend
+        self.watcher = watcher
+        self._waiting: deque[Job] = deque()
+        self._askers: dict[str, list[Job]] = {}
+        self._in_flight = 0
+        self._finished: queue.SimpleQueue[tuple[Job, Future[Result]]] = queue.SimpleQueue()
+        self._ready: deque[Outcome] = deque()
+
+    def submit(self, job: Job) -> None:
+        """Ask for a run. `take` gives one outcome for each."""
+        if found := self.store.find(job.key, self.backend.cpus):
+            self._ready.append(Outcome(job, *found[1:]))
+        elif job.key in self._askers:
+            self._askers[job.key].append(job)
+        else:
+            self._askers[job.key] = [job]
+            self._waiting.append(job)
+
+    def take(self) -> Outcome:
+        while not self._ready:
+            self._send()
+            if not self._ready:
+                job, future = self._finished.get()
+                self._in_flight -= 1
+                self._keep(job, future.result())
+        return self._ready.popleft()
+
+    def run(self, jobs: Sequence[Job], title: str = "Running") -> list[Outcome]:
+        """Do all of `jobs`. Outcomes come in the order that they finish."""
+        self.watcher.begin(title, len(jobs), self.expected_seconds(jobs))
+        try:
+            for job in jobs:
+                self.submit(job)
+            outcomes = []
+            for _ in jobs:
+                outcomes.append(self.take())
+                self.watcher.advance()
+            return outcomes
+        finally:
+            self.watcher.end()
+
+    def adopt(self, cells: Sequence[Cell], plan: Sequence[Job], meta: dict[str, Any]) -> list[Job]:
+        """Make `plan` the one that reports show, and return what is missing from it."""
+        return self.store.set_plan(cells, plan, self.backend.cpus, meta)
+
+    def expected_seconds(self, jobs: Sequence[Job]) -> float | None:
+        """None if any job has a step count, whose time is unknown."""
+        settings = [job.cell.setting for job in jobs if not job.cell.setting.skip]
+        if any(setting.budget.seconds is None for setting in settings):
+            return None
+        times = [setting.budget.seconds or 0.0 for setting in settings]
+        core_seconds = sum(seconds * setting.threads for seconds, setting in zip(times, settings, strict=True))
+        return max(core_seconds / self.backend.cores, sum(times) / self.backend.slots, *times, 0.0)
+
+    def close(self) -> None:
+        """Stop the workers, and keep any result that had already come in."""
+        self.backend.close()
+        with suppress(queue.Empty):
+            while True:
+                job, future = self._finished.get_nowait()
+                if not future.cancelled() and not future.exception():
+                    self._keep(job, future.result())
+
+    def _send(self) -> None:
+        # One job waits behind those that run, so that a core does not idle while a result is stored.
+        local = isinstance(self.backend, LocalBackend)
+        while self._waiting and self._in_flight < self.backend.slots + local:
+            job = self._waiting.popleft()
+            if reason := job.cell.setting.skip:
+                self._keep(job, Result("skipped", reason, machine=machine.describe()))
+                continue
+            self._in_flight += 1
+            future = self.backend.submit(job.cell.setting, job.seed, job.cell.instance)
+            future.add_done_callback(lambda future, job=job: self._finished.put((job, future)))  # type: ignore[misc]
+
+    def _keep(self, job: Job, result: Result) -> None:
+        self.store.add(job, result)
+        self._ready += (Outcome(asker, result.status, result.length) for asker in self._askers.pop(job.key, []))
+
+
+@contextmanager
+def open_engine(folder: Path | None, resources: Resources, watcher: Watcher | None = None) -> Iterator[Engine]:
+    backend = resources.backend()
+    try:
+        store = Store(folder)
+    except BaseException:
+        backend.close()
+        raise
+    engine = Engine(store, backend, watcher or Watcher())
+    try:
+        yield engine
+    finally:
+        try:
+            engine.close()
+        finally:
+            store.close()

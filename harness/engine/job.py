@@ -1,0 +1,67 @@
+"""What is sent to a worker, and what comes back."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from harness.solver.budget import Budget
+from harness.solver.origin import Origin
+
+Status = Literal["ok", "overran", "invalid", "crashed", "skipped"]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that defines a run, but for its seed and the CPU."""
+
+    name: str
+    origin: Origin
+    code: str
+    params: dict[str, Any]
+    threads: int
+    digest: str
+    """The instance's."""
+    n: int
+    optimum: float | None
+    budget: Budget
+    skip: str | None = None
+
+    @cached_property
+    def _identity(self) -> str:
+        facts = [self.name, self.code, self.params, self.digest, self.budget.seconds, self.budget.steps]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[:24]
+
+    def key(self, seed: int) -> str:
+        return f"{self._identity}-{seed}"
+
+
+@dataclass(frozen=True)
+class Limits:
+    memory: int | None = None
+    """Bytes, for a worker and its children."""
+    pin: bool = False
+
+
+@dataclass
+class Result:
+    status: Status
+    message: str = ""
+    length: float | None = None
+    tour: np.ndarray | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    steps: int = 0
+    peak_memory: int = 0
+    flags: list[str] = field(default_factory=list)
+    """Any of starved, extra-threads and late."""
+    curve: np.ndarray = field(default_factory=lambda: np.zeros((0, 3)))
+    """Seconds, steps and length at each new best tour."""
+    series: dict[str, list[tuple[float, float, float]]] = field(default_factory=dict)
+    """Seconds, steps and value."""
+    output: str = ""
+    """The end of what the solver printed."""
+    machine: dict[str, Any] = field(default_factory=dict)

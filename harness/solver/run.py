@@ -1,0 +1,122 @@
+"""One run, as its solver sees it: the instance, parameters, random numbers, the budget, and where tours go."""
+
+import math
+import threading
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+import numpy as np
+
+from harness.problem.instance import Instance
+from harness.solver.budget import Budget
+from harness.solver.clock import Clock
+
+
+class Referee(Protocol):
+    """The harness's side of a run."""
+
+    finished: bool
+
+    def judge(self, tour: Any, seconds: float, steps: int, counts: bool) -> float: ...
+
+    def note(self, name: str, seconds: float, steps: int, value: float) -> None: ...
+
+    def count(self, steps: int) -> None: ...
+
+
+class Run:
+    def __init__(
+        self, instance: Instance, params: Any, seed: int, budget: Budget, threads: int, referee: Referee, clock: Clock
+    ) -> None:
+        self.instance = instance
+        self.params = params
+        self.seed = seed
+        self.budget = budget
+        self.threads = threads
+        self.rng = np.random.default_rng(seed)
+        self._referee = referee
+        self._clock = clock
+        self._seconds = budget.seconds or math.inf
+        self._most_steps = budget.steps or math.inf
+        self._steps = 0
+        self._counts_own_steps = False
+        self._next_sample = 0.0
+        self._lock = threading.Lock()
+
+    @property
+    def done(self) -> bool:
+        """Whether to stop. Until the solver counts steps itself, each False from here counts as one."""
+        if self._steps >= self._most_steps or self.expired:
+            return True
+        if not self._counts_own_steps:
+            self._steps += 1
+            self._referee.count(self._steps)
+        return False
+
+    @property
+    def expired(self) -> bool:
+        """Like `done`, but blind to steps. For set-up work."""
+        return self._referee.finished or self._clock.seconds() >= self._seconds
+
+    @property
+    def elapsed(self) -> float:
+        return self._clock.seconds()
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; infinite under a step count."""
+        return max(0.0, self._seconds - self._clock.seconds())
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is used, from 0 to 1."""
+        return min(1.0, max(self._clock.seconds() / self._seconds, self._steps / self._most_steps))
+
+    @property
+    def steps(self) -> int:
+        return self._steps
+
+    def step(self, count: int = 1) -> None:
+        """Count steps."""
+        with self._lock:
+            self._steps = self._steps * self._counts_own_steps + int(count)
+            self._counts_own_steps = True
+            self._referee.count(self._steps)
+
+    def slices(self) -> Iterator[int]:
+        """Yield how many steps to do next, and count them, until the run is done.
+
+        Slices take milliseconds and shrink near the deadline, so a kernel needs no clock. Under a step count
+        their sizes are the same on every machine.
+        """
+        self.step(0)
+        shortest = max(2e-4 if self.threads == 1 else min(1e-2, self._seconds / 50), 3e-7 * self.instance.n)
+        longest = min(0.02, self._seconds / 400)
+        size = 1.0
+        while not self.done:
+            if self.budget.steps:
+                size = min(1 + self._steps // 4, 1 + self.budget.steps // 200, self.budget.steps - self._steps)
+            count, started = max(1, int(size)), self.elapsed
+            self.step(count)
+            yield count
+            now = self.elapsed
+            wanted = min(max(shortest, min(longest, now / 20)), (self._seconds - now) / 3)
+            size = count * min(2.0, wanted / max(now - started, 1e-7))
+
+    def offer(self, tour: Any) -> float:
+        """Hand in a tour, and get its length. The shortest one handed in before the deadline is the result."""
+        with self._lock:
+            now = self._clock.seconds()
+            return self._referee.judge(tour, now, self._steps, now <= self._seconds)
+
+    def record(self, name: str, value: float) -> None:
+        """Add a point to a named series, such as a temperature. Reports plot it."""
+        with self._lock:
+            self._referee.note(str(name), self._clock.seconds(), self._steps, float(value))
+
+    def sample_due(self, samples: float = 50) -> bool:
+        """True about `samples` times a run, evenly spaced: a good moment to `record` something costly."""
+        if (progress := self.progress) < self._next_sample:
+            return False
+        self._next_sample = (math.floor(progress * samples + 1e-9) + 1) / samples - 1e-12
+        return True

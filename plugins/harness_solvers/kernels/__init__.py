@@ -1,0 +1,1 @@
+"""numba pieces that solvers share."""

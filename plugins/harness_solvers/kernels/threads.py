@@ -1,0 +1,80 @@
+"""Threads that run kernels side by side, and the locks that those kernels use."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from harness import inline, routine
+from harness_solvers.kernels.machine import add, load, sched_yield
+
+LINE = 16  # int64s between counters that different threads write.
+_WRITER = 1 << 32
+Team = Callable[[Callable[[int], object]], None]
+
+
+@contextmanager
+def team(threads: int) -> Iterator[Team]:
+    """Gives a function that calls work(0), ..., work(threads - 1) at once, and waits for them all."""
+    with ThreadPoolExecutor(max(1, threads - 1)) as pool:
+
+        def together(work: Callable[[int], object]) -> None:
+            others = [pool.submit(work, thread) for thread in range(1, threads)]
+            work(0)
+            for other in others:
+                other.result()
+
+        yield together
+
+
+def counters(count: int) -> np.ndarray:
+    """Counter i is at index i * LINE."""
+    return np.zeros(count * LINE, np.int64)
+
+
+@inline
+def _spin(spins: int) -> Any:
+    if spins > 2000:  # The thread that we wait for may need this core.
+        sched_yield()
+    return spins + 1
+
+
+@routine
+def barrier(arrivals: np.ndarray, threads: int) -> None:
+    """Wait until all threads have come here."""
+    all_here, spins = (add(arrivals, 0, 1) // threads + 1) * threads, 0
+    while load(arrivals, 0) < all_here:
+        spins = _spin(spins)
+
+
+@routine
+def lock_to_read(lock: np.ndarray) -> None:
+    spins = 0
+    while add(lock, 0, 1) >= _WRITER:
+        add(lock, 0, -1)
+        while load(lock, 0) >= _WRITER:
+            spins = _spin(spins)
+
+
+@inline
+def unlock_read(lock: np.ndarray) -> None:
+    add(lock, 0, -1)
+
+
+@routine
+def lock_to_write(lock: np.ndarray) -> None:
+    """Writers queue by ticket, then shut new readers out and wait for the old ones. The lock is three counters."""
+    ticket, spins = add(lock, LINE, 1), 0
+    while load(lock, 2 * LINE) != ticket:
+        spins = _spin(spins)
+    add(lock, 0, _WRITER)
+    while load(lock, 0) != _WRITER:
+        spins = _spin(spins)
+
+
+@inline
+def unlock_write(lock: np.ndarray) -> None:
+    add(lock, 0, -_WRITER)
+    add(lock, 2 * LINE, 1)
