@@ -7,7 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from harness.api.compare import compare, solve
+    from harness.api.compare import compare
+    from harness.api.solve import solve
     from harness.api.study import run_study
     from harness.api.tune import tune
     from harness.errors import InputError
@@ -38,7 +39,7 @@ _HOMES = {
     "param": "solver.params",
     "routine": "jit",
     "run_study": "api.study",
-    "solve": "api.compare",
+    "solve": "api.solve",
     "tune": "api.tune",
 }
 __all__ = [

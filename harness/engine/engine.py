@@ -47,6 +47,9 @@ class Watcher:
     def end(self) -> None:
         pass
 
+    def show(self, results: Any) -> None:
+        """The results are in, even if the command was stopped. Writing the report comes next."""
+
 
 @dataclass(frozen=True)
 class Resources:
@@ -71,6 +74,8 @@ class Outcome(NamedTuple):
     job: Job
     status: str
     length: float | None
+    seconds: float
+    curve: bytes
 
 
 class Engine:
@@ -105,6 +110,8 @@ class Engine:
 
     def run(self, jobs: Sequence[Job], title: str = "Running") -> list[Outcome]:
         """Do all of `jobs`. Outcomes come in the order that they finish."""
+        if not jobs:
+            return []
         self.watcher.begin(title, len(jobs), self.expected_seconds(jobs))
         try:
             for job in jobs:
@@ -153,7 +160,8 @@ class Engine:
 
     def _keep(self, job: Job, result: Result) -> None:
         self.store.add(job, result)
-        self._ready += (Outcome(asker, result.status, result.length) for asker in self._askers.pop(job.key, []))
+        facts = result.status, result.length, result.seconds, result.curve.tobytes()
+        self._ready += (Outcome(asker, *facts) for asker in self._askers.pop(job.key, []))
 
 
 @contextmanager

@@ -28,7 +28,7 @@ ORDER BY cell, seed
 @dataclass
 class Records:
     runs: pd.DataFrame
-    """A row for each finished run of the plan. `curve` and `tour` are packed: see `unpack_curve` and `unpack_tour`."""
+    """A row for each finished run of the plan. `curve` and `tour` are packed bytes."""
     planned: int
     points: dict[str, np.ndarray]
     """Coordinates for drawing, by instance digest."""
@@ -40,8 +40,7 @@ def read_records(db: sqlite3.Connection) -> Records:
     runs = runs.astype(dict.fromkeys(["length", "optimum", "budget_seconds", "budget_steps"], "float64"))
     pairs = zip(runs.budget_seconds.fillna(0), runs.budget_steps.fillna(0), strict=True)
     runs["budget"] = pd.Series([str(Budget(seconds or None, int(steps) or None)) for seconds, steps in pairs], dtype=object)
-    best = np.array([unpack_curve(curve)[-1, 0] if curve else np.nan for curve in runs.curve], float)
-    runs["best_seconds"] = best
+    runs["best_seconds"] = np.array([np.frombuffer(curve, "<f8")[-3] if curve else np.nan for curve in runs.curve])
     drawings = db.execute("SELECT digest, points FROM instances WHERE points IS NOT NULL")
     return Records(
         runs,
@@ -60,9 +59,13 @@ def open_records(folder: Path) -> Records:
         return read_records(db)
 
 
-def unpack_curve(packed: bytes) -> np.ndarray:
-    """Rows of seconds, steps and length."""
-    return np.frombuffer(packed, "<f8").reshape(-1, 3)
+def merged(parts: list[Records]) -> Records:
+    if len(parts) == 1:
+        return parts[0]
+    runs = pd.concat([part.runs for part in parts if len(part.runs)] or [parts[0].runs], ignore_index=True)
+    points = {digest: drawing for part in parts for digest, drawing in part.points.items()}
+    commands = [command for part in parts for command in part.meta.get("commands", [])]
+    return Records(runs, sum(part.planned for part in parts), points, {"commands": commands})
 
 
 def unpack_tour(packed: bytes) -> np.ndarray:

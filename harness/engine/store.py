@@ -56,10 +56,14 @@ class Store:
         if self._lock:
             self._lock.release()
 
-    def find(self, key: str, cpus: Collection[str]) -> tuple[int, str, float | None] | None:
-        """The id, status and length of a run that need not be done again."""
-        query = "SELECT id, status, length, cpu FROM runs WHERE key = ? AND status NOT IN ('crashed', 'skipped')"
-        return next((row[:3] for row in self.db.execute(query, (key,)) if row[3] in cpus), None)
+    def find(self, key: str, cpus: Collection[str]) -> tuple[Any, ...] | None:
+        """The id, status, length, seconds and curve of a run that need not be done again."""
+        query = "SELECT cpu, id, status, length, seconds, curve FROM runs WHERE key = ?"
+        rows = self.db.execute(query, (key,)).fetchall()
+        return next((row[1:] for row in rows if row[0] in cpus and row[2] not in ("crashed", "skipped")), None)
+
+    def message(self, key: str) -> str:
+        return self.db.execute("SELECT message FROM runs WHERE key = ? ORDER BY id DESC", (key,)).fetchone()[0]
 
     def set_plan(self, cells: Sequence[Cell], plan: Sequence[Job], cpus: Collection[str], meta: dict[str, Any]) -> list[Job]:
         """Make this the plan that reports show. Returns the jobs still to do."""

@@ -1,5 +1,6 @@
 """The genetic algorithm that Honjo compares IPSO with (section 4.8.1)."""
 
+import math
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,7 +19,7 @@ class GaParams(Params):
     mc: int | None = param(None, 0, 9_999, tune=False, help="Tours crossed in a generation; auto is crossover * m")
     mm: int | None = param(None, 0, 9_999, tune=False, help="Tours mutated in a generation; auto is mutation * m")
     crossover: float = param(0.9, 0, 1, help="The share that sets mc")
-    mutation: float = param(0.3, 0, 1, help="The share that sets mm")
+    mutation: float = param(0.15, 0, 1, help="The share that sets mm")
 
     @pydantic.model_validator(mode="after")
     def _check_counts(self) -> Self:
@@ -27,10 +28,9 @@ class GaParams(Params):
         return self
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        children = (budget.seconds or 0) / (2e-7 + 1e-9 * instance.n)
-        suited = round(min(4000, max(8, children / (30 * instance.n)))) if budget.seconds else 50
+        suited = round(min(4000, max(6, 7e6 * budget.seconds / instance.n**2))) if budget.seconds else 50
         m = self.m or max(suited, (self.mc or 0) + 1, (self.mm or 0) + 1)
-        return {"m": m, "mc": min(m - 1, round(self.crossover * m)), "mm": min(m - 1, round(self.mutation * m))}
+        return {"m": m, "mc": min(m - 1, round(self.crossover * m)), "mm": min(m - 1, math.ceil(self.mutation * m))}
 
 
 class Population(NamedTuple):

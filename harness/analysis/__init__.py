@@ -1,0 +1,1 @@
+"""DataFrames in, DataFrames out: gaps, summaries, tests, ranks and curves."""

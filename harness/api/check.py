@@ -1,0 +1,80 @@
+"""`check`: does a solver keep the plugin contract?"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.engine.engine import Backend
+from harness.engine.job import Result
+from harness.engine.plan import make_cell
+from harness.problem.generate import generate
+from harness.problem.instance import Instance
+from harness.solver.budget import Budget
+from harness.solver.registry import Choice
+
+_BUDGET = Budget(seconds=0.5)
+_BRIEF = Budget(seconds=0.1)
+
+
+class Finding(NamedTuple):
+    check: str
+    outcome: str
+    """pass, fail or skip."""
+    detail: str = ""
+
+
+def awkward_instances() -> dict[str, list[Instance]]:
+    """What tends to break solvers."""
+    rng = np.random.default_rng(0)
+    points, line = rng.integers(1000, size=(30, 2)), np.column_stack([rng.permutation(25) * 10, np.zeros(25)])
+    costs = rng.integers(1, 1000, size=(20, 20))
+    return {
+        "3 to 8 cities": [generate(f"uniform:{n}") for n in range(3, 9)],
+        "repeated points": [Instance.from_coords(np.repeat(points[:3], 12, axis=0), "EUC_2D")],
+        "all points in one place": [Instance.from_coords(np.ones((12, 2)), "EUC_2D")],
+        "points on a line": [Instance.from_coords(line, "EUC_2D")],
+        "lengths past 32 bits": [Instance.from_coords(points * 10**6 // 2, "EUC_2D"), Instance.from_coords(points * 10**8, "EUC_2D")],
+        "real-valued distances": [Instance.from_coords(points / 1000)],
+        "a matrix with no coordinates": [Instance.from_matrix(costs + costs.T)],
+        "asymmetric costs": [Instance.from_matrix(costs), Instance.from_matrix(costs[:3, :3])],
+    }
+
+
+def check(choice: Choice, backend: Backend) -> Iterator[Finding]:
+    def run(instance: Instance, budget: Budget, seed: int = 1) -> Result:
+        setting = make_cell(choice, instance, budget, backend.most_threads).setting
+        return Result("skipped", setting.skip) if setting.skip else backend.submit(setting, seed, instance).result()
+
+    size = min(100, max(3, choice.solver.max_cities or 100))
+    plain = Instance.from_coords(np.random.default_rng(0).integers(10_000, size=(size, 2)), "EUC_2D")
+    timed = run(plain, _BUDGET)
+    yield _finding("valid tours", [timed], ("ok", "overran") if timed.length is not None else ("ok",))
+    if timed.length is None:
+        return
+    late = timed.status == "overran" or "late" in timed.flags
+    yield Finding("keeps its budget", "fail" if late else "pass", f"{timed.seconds:.3f} s of {_BUDGET}")
+    crowded = "extra-threads" in timed.flags
+    yield Finding("keeps to its threads", "fail" if crowded else "pass", f"{timed.cpu_seconds:.3f} s of CPU")
+    name = "same seed, same tour"
+    if timed.status == "overran" or choice.solver.timed_only or not choice.solver.deterministic:
+        yield Finding(name, "skip", "it does not stop" if timed.status == "overran" else "it says that it is not repeatable")
+    else:
+        steps = Budget(steps=max(1, timed.steps // 20))
+        first, _, again = (run(plain, steps, seed) for seed in (1, 2, 1))
+        if first.tour is None or again.tour is None or np.array_equal(first.tour, again.tour):
+            yield _finding(name, [first, again])
+        else:
+            yield Finding(name, "fail", f"Two runs of {steps} differ. Draw all random numbers from run.rng.")
+    if timed.status != "overran":
+        for name, instances in awkward_instances().items():
+            yield _finding(name, [run(instance, _BRIEF) for instance in instances])
+
+
+def _finding(name: str, results: list[Result], good: tuple[str, ...] = ("ok",)) -> Finding:
+    for result in results:
+        if result.status not in (*good, "skipped"):
+            return Finding(name, "fail", f"{result.status}: {result.message}")
+    if all(result.status == "skipped" for result in results):
+        return Finding(name, "skip", results[0].message)
+    return Finding(name, "pass")

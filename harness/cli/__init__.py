@@ -1,0 +1,52 @@
+"""The `harness` command. Each command's module loads the heavy libraries only when it runs."""
+
+import logging
+import signal
+import sys
+from types import FrameType
+
+import typer
+
+from harness.cli import check, compare, fetch, instances, report, score, solve, solvers, study, tune
+from harness.errors import InputError, log
+
+app = typer.Typer(
+    help="Learn whether one TSP metaheuristic really beats another.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _module in (compare, tune, solve, score, study, report, solvers, instances, fetch, check):
+    app.command(_module.__name__.rpartition(".")[2])(_module.command)
+
+
+def main() -> None:
+    log.addHandler(logging.StreamHandler(_Stderr()))
+    log.propagate = False
+    stopped_by: list[int] = []
+
+    def stop(number: int, _: FrameType | None) -> None:
+        stopped_by.append(number)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, stop)
+    signal.signal(signal.SIGTERM, stop)
+    try:
+        app(prog_name="harness")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except (KeyboardInterrupt, SystemExit):
+        if not stopped_by:
+            raise
+        print("Stopped.", file=sys.stderr)
+        sys.exit(128 + stopped_by[0])
+
+
+class _Stderr:
+    """Whatever standard error is at the moment, so that notices appear above a progress bar."""
+
+    def write(self, text: str) -> None:
+        sys.stderr.write(text)

@@ -1,0 +1,1 @@
+"""CMX and FMX: two-stage island GAs with EAX."""

@@ -1,0 +1,23 @@
+"""Spending a run's slices on work whose own stretches, such as generations, do not line up with them."""
+
+from harness import Run
+
+
+class Pace:
+    def __init__(self, run: Run) -> None:
+        run.step(0)
+        self._slices = run.slices()
+        self._left = 0
+        self.finished = False
+
+    def take(self, wanted: int) -> int:
+        """Up to `wanted` steps that may be done now; 0 when the run is over."""
+        self._left = self._left or next(self._slices, 0)
+        count = min(wanted, self._left)
+        self._left -= count
+        self.finished = not count
+        return count
+
+    def give_back(self, count: int) -> None:
+        """Return steps that were taken and not needed."""
+        self._left += count

@@ -1,0 +1,1 @@
+"""Local clustering organisation, alone and with divide and conquer."""
