@@ -76,7 +76,9 @@ class Comparison:
             rivals = [other for other in others if other not in games or games[other].winner != leader]
             needed = games[rivals[0]].seeds_needed if rivals and rivals[0] in games else None
             by_time = any(game.basis == "time" for game in games.values())
-            standings.append(Standing(str(instance), leader, rivals, not others, by_time, None if pd.isna(needed) else needed))
+            standings.append(
+                Standing(str(instance), leader, rivals, not others, by_time, None if pd.isna(needed) else needed)
+            )
         return standings
 
     @cached_property
@@ -103,7 +105,8 @@ class Comparison:
         return " ".join(sentences)
 
     @cached_property
-    def warnings(self) -> list[str]:
+    def run_warnings(self) -> list[str]:
+        """What casts doubt on the runs themselves."""
         runs, found = self.details, []
         if self.unfinished:
             found.append(f"Unfinished: {self.unfinished:,} planned runs are missing. The same command finishes them.")
@@ -111,19 +114,28 @@ class Comparison:
             found.append(f"{failed:,} of {len(runs):,} runs gave no tour. The means cover only those that did.")
         ran = runs[runs.status != "skipped"]
         if ran.cpu.nunique() > 1:
-            found.append(f"The runs are from different CPUs ({'; '.join(ran.cpu.unique())}), so equal time is not equal work.")
+            found.append(
+                f"The runs are from different CPUs ({'; '.join(ran.cpu.unique())}), so equal time is not equal work."
+            )
         elif ran.machine.nunique() > 1:
             found.append("The runs are from different machines or versions, so equal time may not be equal work.")
         for flag, meaning in _FLAGS.items():
             if count := int(runs["flags"].str.contains(flag).sum()):
                 found.append(f"{count:,} of {len(runs):,} runs {meaning}.")
-        if ran.threads.nunique() > 1:
+        return found
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        found = list(self.run_warnings)
+        if self.details.threads[self.details.status != "skipped"].nunique() > 1:
             found.append("Solvers have different numbers of threads: they get equal time, but not equal CPU.")
         if (self.tests.note == "one run is too few to test").any():
             found.append("One seed is too few to test. Use --seeds 5 or more.")
         short = [f"{s.instance}, about {_seeds(s.seeds_needed)}" for s in self.standings if s.seeds_needed]
         if short:
-            found.append(f"Too few seeds to separate the top two. If the differences are real they need: {'; '.join(short)}.")
+            found.append(
+                f"Too few seeds to separate the top two. If the differences are real they need: {'; '.join(short)}."
+            )
         return found
 
 

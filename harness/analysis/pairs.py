@@ -13,7 +13,19 @@ MOST_SOLVERS = 30
 FAMILY = "all pairs of solvers on one instance"
 BIG_FAMILY = "the lowest mean against each other solver on one instance"
 _NUMBERS = "t df p p_holm difference ci_low ci_high hedges_g p_mann_whitney p_mann_whitney_holm time_p time_p_holm"
-COLUMNS = ["instance", "solver_a", "solver_b", *_NUMBERS.split(), "n_a", "n_b", "seeds_needed", "winner", "basis", "note", "family"]
+COLUMNS = [
+    "instance",
+    "solver_a",
+    "solver_b",
+    *_NUMBERS.split(),
+    "n_a",
+    "n_b",
+    "seeds_needed",
+    "winner",
+    "basis",
+    "note",
+    "family",
+]
 
 
 def pairwise(runs: pd.DataFrame) -> pd.DataFrame:
@@ -35,7 +47,9 @@ def _on_instance(instance: str, runs: pd.DataFrame) -> pd.DataFrame:
     for column in ("p", "p_mann_whitney", "time_p"):
         table[f"{column}_holm"] = stats.holm(table[column].to_numpy())
     decided = (table.p_holm < stats.ALPHA) | (table.time_p_holm < stats.ALPHA) | (table.basis == "every run")
-    table["winner"] = table.solver_a.where(np.array([row["a_leads"] for row in rows], bool), table.solver_b).where(decided, "")
+    table["winner"] = table.solver_a.where(np.array([row["a_leads"] for row in rows], bool), table.solver_b).where(
+        decided, ""
+    )
     table["basis"] = table.basis.where(decided, "")
     table["seeds_needed"] = table.seeds_needed.mask(decided)
     return table
@@ -59,5 +73,10 @@ def _compare(ours: pd.DataFrame, theirs: pd.DataFrame, family: int) -> dict[str,
     row["note"] = "both reach the optimum every time"
     a, b = np.log(ours.best_seconds.to_numpy()), np.log(theirs.best_seconds.to_numpy())
     if ours.budget_seconds.notna().all() and (test := stats.welch(a, b)):
-        row |= {"time_p": test.p, "a_leads": test.t < 0, "basis": "time", "seeds_needed": stats.seeds_needed(a, b, family)}
+        row |= {
+            "time_p": test.p,
+            "a_leads": test.t < 0,
+            "basis": "time",
+            "seeds_needed": stats.seeds_needed(a, b, family),
+        }
     return row

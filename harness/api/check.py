@@ -34,7 +34,10 @@ def awkward_instances() -> dict[str, list[Instance]]:
         "repeated points": [Instance.from_coords(np.repeat(points[:3], 12, axis=0), "EUC_2D")],
         "all points in one place": [Instance.from_coords(np.ones((12, 2)), "EUC_2D")],
         "points on a line": [Instance.from_coords(line, "EUC_2D")],
-        "lengths past 32 bits": [Instance.from_coords(points * 10**6 // 2, "EUC_2D"), Instance.from_coords(points * 10**8, "EUC_2D")],
+        "lengths past 32 bits": [
+            Instance.from_coords(points * 10**6 // 2, "EUC_2D"),
+            Instance.from_coords(points * 10**8, "EUC_2D"),
+        ],
         "real-valued distances": [Instance.from_coords(points / 1000)],
         "a matrix with no coordinates": [Instance.from_matrix(costs + costs.T)],
         "asymmetric costs": [Instance.from_matrix(costs), Instance.from_matrix(costs[:3, :3])],
@@ -58,7 +61,9 @@ def check(choice: Choice, backend: Backend) -> Iterator[Finding]:
     yield Finding("keeps to its threads", "fail" if crowded else "pass", f"{timed.cpu_seconds:.3f} s of CPU")
     name = "same seed, same tour"
     if timed.status == "overran" or choice.solver.timed_only or not choice.solver.deterministic:
-        yield Finding(name, "skip", "it does not stop" if timed.status == "overran" else "it says that it is not repeatable")
+        yield Finding(
+            name, "skip", "it does not stop" if timed.status == "overran" else "it says that it is not repeatable"
+        )
     else:
         steps = Budget(steps=max(1, timed.steps // 20))
         first, _, again = (run(plain, steps, seed) for seed in (1, 2, 1))

@@ -63,7 +63,9 @@ def compare(
             cells = [make_cell(choice, problem, allowance, most) for choice, problem in winners]
         plan = make_plan(cells, seed_list)
         missing = engine.adopt(cells, plan, meta)
-        engine.watcher.say(f"Plan: {seeds} seed{'s' * (seeds > 1)} at {allowance} a run, {describe_work(engine, plan, missing)}")
+        engine.watcher.say(
+            f"Plan: {seeds} seed{'s' * (seeds > 1)} at {allowance} a run, {describe_work(engine, plan, missing)}"
+        )
 
         def finish() -> None:
             comparison, records = results_of(engine)

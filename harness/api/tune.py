@@ -63,7 +63,9 @@ def tune(
         target = Target(engine, choice, problems, allowance, seeds)
         runs = (effort.most_runs() + 13 * seeds) * len(problems)
         time = f", or {duration(runs * allowance.seconds / engine.backend.slots)}" if allowance.seconds else ""
-        engine.watcher.say(f"Tuning {choice.label} on {', '.join(names)} by {strategy}, at {allowance} a run: at most {runs:,} runs{time}.")
+        engine.watcher.say(
+            f"Tuning {choice.label} on {', '.join(names)} by {strategy}, at {allowance} a run: at most {runs:,} runs{time}."
+        )
 
         def finish() -> None:
             if not record.solver:
@@ -74,7 +76,12 @@ def tune(
             results.append(Tuning(record.solver, record.params, record.verdict, record.notes, table, comparison))
             if folder := engine.store.folder:
                 if record.solver:
-                    best = {"solver": record.solver, "params": record.params, "instances": names, "budget": str(allowance)}
+                    best = {
+                        "solver": record.solver,
+                        "params": record.params,
+                        "instances": names,
+                        "budget": str(allowance),
+                    }
                     write_file(folder / "best.json", json.dumps(best | {"verdict": record.verdict}, indent=2) + "\n")
                 engine.watcher.say(f"Report: {publish(comparison, records, folder)}")
             engine.watcher.show(results[0])

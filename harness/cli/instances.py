@@ -19,7 +19,11 @@ def command(as_json: options.Json = False) -> None:
         return
     print(f"{'name':<11}{'cities':>7}  {'weights':<9}{'optimum':>11}  notes")
     for row in rows:
-        notes = {"asymmetric": not row["symmetric"], "refused: it has fixed edges": not row["supported"], "on disk": row["local"]}
+        notes = {
+            "asymmetric": not row["symmetric"],
+            "refused: it has fixed edges": not row["supported"],
+            "on disk": row["local"],
+        }
         words = ", ".join(note for note, holds in notes.items() if holds)
         print(f"{row['name']:<11}{row['n']:>7}  {row['weight_type']:<9}{row['optimum']:>11}  {words}".rstrip())
     print(f"\nGenerators: {', '.join(FORMS.values())}")

@@ -8,7 +8,9 @@ from typer import Argument, Option
 def command(
     folders: Annotated[list[Path], Argument(metavar="DIR...", help="Several are merged.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="[default: DIR, or reports/merged for several]")] = None,
-    export: Annotated[list[str] | None, Option(metavar="KIND", help="latex, markdown, pdf, svg, png, tours, ioh or all.")] = None,
+    export: Annotated[
+        list[str] | None, Option(metavar="KIND", help="latex, markdown, pdf, svg, png, tours, ioh or all.")
+    ] = None,
 ) -> None:
     """Write the tables and report from stored runs, and export them."""
     from harness.analysis.comparison import Comparison

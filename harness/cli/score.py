@@ -26,4 +26,8 @@ def describe(length: float, optimum: float | None) -> str:
     words = f"length {length if isinstance(length, int) else format(length, '.10g')}"
     if not optimum:
         return f"{words} (no optimum is known)"
-    return f"{words}, the optimum" if length == optimum else f"{words}, {gap_percent(length, optimum):.3f}% above the optimum {optimum}"
+    return (
+        f"{words}, the optimum"
+        if length == optimum
+        else f"{words}, {gap_percent(length, optimum):.3f}% above the optimum {optimum}"
+    )

@@ -30,16 +30,23 @@ def command(
 
     if out and out.is_dir():
         raise InputError(f"--out must be a file, and {out} is a folder.")
-    found = solve(solver, instance, budget=budget, steps=steps, seed=seed, plugins=plugins or [], memory=memory, pin=pin)
+    found = solve(
+        solver, instance, budget=budget, steps=steps, seed=seed, plugins=plugins or [], memory=memory, pin=pin
+    )
     if found.output.strip() not in found.message:
         print(found.output.rstrip(), file=sys.stderr)
     if found.status != "ok" or found.flags:
-        print(f"{' '.join([found.status, *found.flags]).removeprefix('ok ')}: {found.message}".rstrip(": "), file=sys.stderr)
+        print(
+            f"{' '.join([found.status, *found.flags]).removeprefix('ok ')}: {found.message}".rstrip(": "),
+            file=sys.stderr,
+        )
     if as_json:
         facts = dataclasses.asdict(found) | {"tour": None if found.tour is None else (found.tour + 1).tolist()}
         print(json.dumps({name: value for name, value in facts.items() if name != "output"}))
     elif found.length is not None:
-        print(f"{solver} on {found.instance}: {describe(found.length, found.optimum)}; {found.seconds:.3f} s, {found.steps:,} steps")
+        print(
+            f"{solver} on {found.instance}: {describe(found.length, found.optimum)}; {found.seconds:.3f} s, {found.steps:,} steps"
+        )
     if out and found.tour is not None:
         write_file(out, tour_text(found.tour, found.instance, f"Length {found.length}, by {solver} with seed {seed}"))
     raise Exit(int(found.status in ("invalid", "crashed")))

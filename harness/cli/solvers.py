@@ -25,7 +25,11 @@ def command(
     out = console()
     for facts in map(_facts, solvers):
         out.print(plain(facts["name"], "bold") + plain(f"  {facts['description']}"))
-        for title, words in (("Paper", facts["paper"]), ("A step", facts["step"]), ("Limits", "; ".join(facts["limits"]))):
+        for title, words in (
+            ("Paper", facts["paper"]),
+            ("A step", facts["step"]),
+            ("Limits", "; ".join(facts["limits"])),
+        ):
             if words:
                 out.print(plain(f"{title}: {words}"))
         if rows := [[p["name"], spell(p["default"]), p["allowed"], p["help"]] for p in facts["params"]]:

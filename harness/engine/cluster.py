@@ -69,7 +69,9 @@ class ClusterBackend:
         try:
             workers = self._client.run(_introduce)
         except Exception as error:
-            raise InputError(f"A Dask worker cannot load the harness ({error}). Install the same version there.") from None
+            raise InputError(
+                f"A Dask worker cannot load the harness ({error}). Install the same version there."
+            ) from None
         for address, (versions, _, _) in workers.items():
             _check_versions(machine.versions(), versions, address)
         self.cpus = {cpu for _, cpu, _ in workers.values()}
@@ -105,7 +107,9 @@ def _check_versions(ours: dict[str, str], theirs: dict[str, str], address: str) 
     for name, version in ours.items():
         digits = 2 if name == "python" else None
         if version.split(".")[:digits] != theirs.get(name, "").split(".")[:digits]:
-            raise InputError(f"Versions differ: {name} is {theirs.get(name)} on the worker {address}, and {version} here.")
+            raise InputError(
+                f"Versions differ: {name} is {theirs.get(name)} on the worker {address}, and {version} here."
+            )
 
 
 def _worker_cores(worker: Any) -> Cores:
@@ -121,7 +125,9 @@ def _same(instance: Instance) -> Instance:
     return instance
 
 
-def _run(client: str, versions: dict[str, str], limits: Limits, setting: Setting, seed: int, instance: Instance) -> Result:
+def _run(
+    client: str, versions: dict[str, str], limits: Limits, setting: Setting, seed: int, instance: Instance
+) -> Result:
     from distributed import get_worker
 
     worker = get_worker()

@@ -43,7 +43,9 @@ def cpu_name() -> str:
             return f"{facts['model name']} (family {facts.get('cpu family', '?')}, model {facts.get('model', '?')})"
         return f"{platform.machine()} (implementer {facts.get('CPU implementer')}, part {facts.get('CPU part')})"
     if sys.platform == "darwin":
-        return subprocess.run(["sysctl", "-n", "machdep.cpu.brand_string"], capture_output=True, text=True).stdout.strip()
+        return subprocess.run(
+            ["sysctl", "-n", "machdep.cpu.brand_string"], capture_output=True, text=True
+        ).stdout.strip()
     return platform.machine()
 
 

@@ -48,7 +48,12 @@ def make_cell(choice: Choice, instance: Instance, budget: Budget, most_threads: 
         skip = too_few_cores(threads, most_threads)
     values = json.loads(params.model_dump_json())
     facts = instance.digest, instance.n, known_optimum(instance)
-    return Cell(choice.label, instance, Setting(solver.name, choice.origin, choice.code, values, threads, *facts, budget, skip), experiment)
+    return Cell(
+        choice.label,
+        instance,
+        Setting(solver.name, choice.origin, choice.code, values, threads, *facts, budget, skip),
+        experiment,
+    )
 
 
 def make_plan(cells: Sequence[Cell], seeds: Iterable[int]) -> list[Job]:

@@ -39,7 +39,9 @@ def read_records(db: sqlite3.Connection) -> Records:
     runs = pd.read_sql_query(_RUNS, db)
     runs = runs.astype(dict.fromkeys(["length", "optimum", "budget_seconds", "budget_steps"], "float64"))
     pairs = zip(runs.budget_seconds.fillna(0), runs.budget_steps.fillna(0), strict=True)
-    runs["budget"] = pd.Series([str(Budget(seconds or None, int(steps) or None)) for seconds, steps in pairs], dtype=object)
+    runs["budget"] = pd.Series(
+        [str(Budget(seconds or None, int(steps) or None)) for seconds, steps in pairs], dtype=object
+    )
     runs["best_seconds"] = np.array([np.frombuffer(curve, "<f8")[-3] if curve else np.nan for curve in runs.curve])
     drawings = db.execute("SELECT digest, points FROM instances WHERE points IS NOT NULL")
     return Records(

@@ -37,7 +37,9 @@ class Store:
             self._lock = filelock.FileLock(folder / ".lock")
             self._lock.acquire(blocking=False)
         except filelock.Timeout:
-            raise InputError(f"Another harness command is using {folder}. Wait for it, or choose another --out.") from None
+            raise InputError(
+                f"Another harness command is using {folder}. Wait for it, or choose another --out."
+            ) from None
         except OSError as error:
             raise InputError(f"Cannot use {folder} as the output folder: {error.strerror}.") from None
         try:
@@ -65,7 +67,9 @@ class Store:
     def message(self, key: str) -> str:
         return self.db.execute("SELECT message FROM runs WHERE key = ? ORDER BY id DESC", (key,)).fetchone()[0]
 
-    def set_plan(self, cells: Sequence[Cell], plan: Sequence[Job], cpus: Collection[str], meta: dict[str, Any]) -> list[Job]:
+    def set_plan(
+        self, cells: Sequence[Cell], plan: Sequence[Job], cpus: Collection[str], meta: dict[str, Any]
+    ) -> list[Job]:
         """Make this the plan that reports show. Returns the jobs still to do."""
         place = {cell: number for number, cell in enumerate(cells)}
         missing: dict[str, Job] = {}

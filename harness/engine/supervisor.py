@@ -57,7 +57,9 @@ class Supervisor:
         self._closed = True
         self._stop()
 
-    def _attempt(self, setting: Setting, seed: int, instance: Instance, cores: list[int], board: Board) -> Result | None:
+    def _attempt(
+        self, setting: Setting, seed: int, instance: Instance, cores: list[int], board: Board
+    ) -> Result | None:
         """None if the worker was lost before the timed run began."""
         identity = setting.name + setting.code
         try:

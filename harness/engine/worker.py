@@ -86,7 +86,7 @@ class _Worker:
     def _run(
         self, solver: Solver, setting: Setting, instance: Instance, seed: int, board: Board, timed: bool = False
     ) -> Result:
-        instance.distances, instance.symmetric, instance.length(np.arange(instance.n))  # noqa: B018
+        instance.distances, instance.symmetric, instance.length(np.arange(instance.n))
         referee = Referee(instance, setting.optimum if timed else None, board)
         params = solver.params(**setting.params)
         np.random.default_rng(seed)  # The first call imports its module.

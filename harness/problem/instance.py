@@ -201,7 +201,9 @@ class Instance:
 
     def _checked(self) -> "Instance":
         if self._longest * self.n > (MAX_LENGTH if self.integral else 1e150):
-            raise InputError(f"Distances up to {self._longest:.3g} make tours too long to add up exactly. Rescale them.")
+            raise InputError(
+                f"Distances up to {self._longest:.3g} make tours too long to add up exactly. Rescale them."
+            )
         return self
 
 

@@ -33,7 +33,9 @@ def read_points(text: str, name: str) -> Instance:
     if below and not counted:
         raise InputError(f"Line {below[0][0]}: expected a point, but found the single number {shown(below[0][1][0])}.")
     if below:
-        log.warning("%s: the %d numbers after the points, from line %d, are passed over.", name, len(below), below[0][0])
+        log.warning(
+            "%s: the %d numbers after the points, from line %d, are passed over.", name, len(below), below[0][0]
+        )
     header = next((cells for _, cells in reversed(above) if _names(cells)), [])
     names = _names(header)
     if names:
@@ -51,7 +53,7 @@ def read_points(text: str, name: str) -> Instance:
 
 
 def _rows(text: str) -> list[Row]:
-    lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;\"")]
+    lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')]
     if lines and lines[0][1].lower().startswith("sep="):
         del lines[0]
     lines = [(number, line.lstrip("# ")) for number, line in lines if not _is_remark(line)]

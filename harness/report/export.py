@@ -37,7 +37,10 @@ def export(comparison: Comparison, records: Records, folder: Path, kinds: list[s
         runs = comparison.details
         for best in runs[runs.length.notna()].sort_values("length").drop_duplicates("instance").itertuples():
             comment = f"Length {text.length(best.length)}, by {best.solver} with seed {best.seed}"
-            write_file(folder / "tours" / f"{slug(best.instance)}.tour", tour_text(unpack_tour(best.tour), best.instance, comment))
+            write_file(
+                folder / "tours" / f"{slug(best.instance)}.tour",
+                tour_text(unpack_tour(best.tour), best.instance, comment),
+            )
         written.append(folder / "tours")
     if "ioh" in kinds:
         ioh.write_ioh(comparison.details, folder / "ioh")

@@ -24,9 +24,14 @@ def write_ioh(runs: pd.DataFrame, folder: Path) -> None:
             points, unit = curves.best_so_far(run.curve), 1e6 if axis == curves.SECONDS else 1
             gaps = 100 * (points[:, curves.VALUE] / (run.reference or np.inf) - bool(run.reference))
             # Readers find where a run starts by its one row with evaluation 1.
-            trace = {1: gaps[0]} | dict(zip(np.maximum(1, np.ceil(points[:, axis] * unit)).astype(int).tolist(), gaps, strict=True))
+            trace = {1: gaps[0]} | dict(
+                zip(np.maximum(1, np.ceil(points[:, axis] * unit)).astype(int).tolist(), gaps, strict=True)
+            )
             found, last = max(trace), max(*trace, int(run.seconds * unit if axis == curves.SECONDS else run.steps))
-            lines += ["evaluations raw_y", *(f"{at} {max(gap, 0):.10f}" for at, gap in (trace | {last: gaps[-1]}).items())]
+            lines += [
+                "evaluations raw_y",
+                *(f"{at} {max(gap, 0):.10f}" for at, gap in (trace | {last: gaps[-1]}).items()),
+            ]
             entries.append({"instance": 1, "evals": last, "best": {"evals": found, "y": run.gap_percent, "x": []}})
         index = {
             "version": "0.3.18", "suite": "TSP", "function_id": ids[instance], "function_name": instance,

@@ -45,10 +45,11 @@ def write_page(comparison: Comparison, records: Records, folder: Path, figures: 
         blocks=[(block, _matrix(block, comparison.tests)) for block in blocks],
         palette=Palette(runs.solver),
         images=images,
-        cut_short=figures is None and (len(blocks) > plots.MOST_INSTANCES or runs.solver.nunique() > plots.MOST_SOLVERS),
+        cut_short=figures is None
+        and (len(blocks) > plots.MOST_INSTANCES or runs.solver.nunique() > plots.MOST_SOLVERS),
         limits=plots,
         troubles=list(comparison.troubles.head(_MOST_TROUBLES).itertuples()),
-        machines=[(json.loads(facts), count) for facts, count in runs.machine.value_counts().items()],
+        machines=[(text.machine(json.loads(facts)), count) for facts, count in runs.machine.value_counts().items()],
         settings=[(row.solver, row.instance, _spelt(row.params), row.code) for row in settings.itertuples()],
         commands=records.meta.get("commands", []),
     )

@@ -24,7 +24,9 @@ Groups = dict[str, pd.DataFrame]
 
 def comparison_plots(comparison: Comparison, points: dict[str, np.ndarray], palette: Palette) -> Iterator[Plot]:
     groups = {}
-    for instance, rows in list(comparison.summary[comparison.summary.runs > 0].groupby("instance", sort=False))[:MOST_INSTANCES]:
+    for instance, rows in list(comparison.summary[comparison.summary.runs > 0].groupby("instance", sort=False))[
+        :MOST_INSTANCES
+    ]:
         runs = comparison.details
         groups[str(instance)] = runs[(runs.instance == instance) & runs.solver.isin(ranked(rows).solver[:MOST_SOLVERS])]
     if not groups:
@@ -127,7 +129,9 @@ def final_gaps(groups: Groups, palette: Palette) -> Plot:
         style.gap_axis(panel, "x", list(runs.gap_percent))
         panel.set(xlabel="gap (%)", ylim=(max(len(order), 1) - 0.4, -0.6))
         panel.grid(False, axis="y")
-    return Plot("final-gaps", "Final gaps", "A dot for each run, a bar for the middle half and a line for the median.", figure)
+    return Plot(
+        "final-gaps", "Final gaps", "A dot for each run, a bar for the middle half and a line for the median.", figure
+    )
 
 
 def series(groups: Groups, palette: Palette) -> Iterator[Plot]:
@@ -167,7 +171,9 @@ def critical_difference(ranks: Ranks, palette: Palette) -> Plot:
     for place, (solver, rank) in enumerate(ranks.mean.items()):
         left = place < half
         depth, edge = top + (place if left else count - 1 - place) + 0.4, 0.8 if left else count + 0.2
-        panel.plot([rank, rank, edge], [0, depth, depth], color=palette.colour(str(solver)), linewidth=1.4, clip_on=False)
+        panel.plot(
+            [rank, rank, edge], [0, depth, depth], color=palette.colour(str(solver)), linewidth=1.4, clip_on=False
+        )
         label = f" {style.short(str(solver), 36)} ({rank:.2f}) "
         panel.text(edge, depth, label, ha="right" if left else "left", va="center")
     for level, (first, last) in enumerate(cliques):

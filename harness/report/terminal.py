@@ -42,7 +42,9 @@ def show_tables(comparison: Comparison, console: Console) -> None:
         tests = comparison.tests[comparison.tests.instance == block.instance]
         solvers = [row[0] for row in block.rows]
         beats = [_beaten(solver, solvers, tests) for solver in solvers]
-        rows = [[str(place), *row, beaten] for place, (row, beaten) in enumerate(zip(block.rows, beats, strict=True), 1)]
+        rows = [
+            [str(place), *row, beaten] for place, (row, beaten) in enumerate(zip(block.rows, beats, strict=True), 1)
+        ]
         console.print(table(["#", *text.RESULT_HEADER, "beats"], rows, left=2))
         by_pair = {frozenset((test.solver_a, test.solver_b)): test for test in tests.itertuples()}
         steps = [pair for pair in zip(solvers, solvers[1:], strict=False) if frozenset(pair) in by_pair][:_MOST_DUELS]

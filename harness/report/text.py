@@ -39,6 +39,11 @@ def p_value(value: Any) -> str:
     return "-" if pd.isna(value) else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
+def machine(facts: dict[str, Any]) -> str:
+    versions = ", ".join(f"{name} {facts[name]}" for name in ("harness", "python", "numpy", "numba"))
+    return f"{facts['cpu']}, {facts['cores']} cores, {facts['system']}; {versions}."
+
+
 def result_blocks(comparison: Comparison) -> list[Block]:
     facts = comparison.details.groupby("instance").first()
     blocks = []
@@ -53,7 +58,9 @@ def result_blocks(comparison: Comparison) -> list[Block]:
 
 
 def _result_row(row: Any) -> list[str]:
-    runs = "skipped" if row.skipped and not row.runs else f"{row.runs} (+{row.failed} failed)" if row.failed else row.runs
+    runs = (
+        "skipped" if row.skipped and not row.runs else f"{row.runs} (+{row.failed} failed)" if row.failed else row.runs
+    )
     gaps = [number(value) for value in (row.gap_min, row.gap_mean, row.gap_max, row.gap_sd)]
     time = "-" if pd.isna(row.seconds_to_optimum) else f"{significant(row.seconds_to_optimum)} s"
     return [row.solver, str(row.threads), str(runs), *gaps, str(row.hits) if row.runs else "-", time]
@@ -70,7 +77,13 @@ def duel(test: Any, first: str) -> list[str]:
     outcome = {"every run": f"{outcome} every run"}.get(test.basis, outcome)
     if not test.winner and test.note:
         outcome = "too few runs" if min(test.n_a, test.n_b) < 2 else "same length"
-    return [number(sign * test.difference + 0.0, 2), interval, number(sign * test.hedges_g, 1), p_value(test.p_holm), outcome]
+    return [
+        number(sign * test.difference + 0.0, 2),
+        interval,
+        number(sign * test.hedges_g, 1),
+        p_value(test.p_holm),
+        outcome,
+    ]
 
 
 def markdown_text(text: str) -> str:

@@ -49,11 +49,16 @@ def gap_colours(gaps: Any) -> dict[str, Any]:
     return {"norm": colors.SymLogNorm(knee, linscale=0.3, vmin=low, vmax=max(high, low + knee)), "cmap": "viridis_r"}
 
 
-def colour_bar(figure: Any, drawn: Any, axes: Any) -> None:
+def colour_bar(figure: Any, drawn: Any, axes: Any, label: str = "mean gap (%)") -> None:
     low, high = drawn.norm.vmin, drawn.norm.vmax
     steps = (1,) if high > 100 * max(low, drawn.norm.linthresh) else (1, 2, 3, 5, 7)
-    ticks = [tick for power in range(-3, 5) for step in steps if max(low, drawn.norm.linthresh) <= (tick := step * 10.0**power) <= high]
-    bar = figure.colorbar(drawn, ax=axes, label="mean gap (%)", ticks=ticks if len(ticks) > 1 else [low, high])
+    ticks = [
+        tick
+        for power in range(-3, 5)
+        for step in steps
+        if max(low, drawn.norm.linthresh) <= (tick := step * 10.0**power) <= high
+    ]
+    bar = figure.colorbar(drawn, ax=axes, label=label, ticks=ticks if len(ticks) > 1 else [low, high])
     bar.ax.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: style.compact(value)))
     bar.minorticks_off()
 
@@ -62,13 +67,19 @@ def _weights_map(trials: pd.DataFrame, winner: dict[str, Any]) -> Plot:
     figure, (panel,) = style.panels(["c1 by c2"], 4.2)
     trials = trials.sort_values("gap", ascending=False)
     sizes = 14 * np.log2(2 * trials["_m"]) if "_m" in trials else 50
-    drawn = panel.scatter(trials["_c1"], trials["_c2"], sizes, trials.gap, edgecolors="#444", linewidths=0.4, **gap_colours(trials.gap))
+    drawn = panel.scatter(
+        trials["_c1"], trials["_c2"], sizes, trials.gap, edgecolors="#444", linewidths=0.4, **gap_colours(trials.gap)
+    )
     if {"c1", "c2"} <= winner.keys():
-        panel.plot(winner["c1"], winner["c2"], "o", markersize=18, markerfacecolor="none", color=_ORANGE, markeredgewidth=2)
+        panel.plot(
+            winner["c1"], winner["c2"], "o", markersize=18, markerfacecolor="none", color=_ORANGE, markeredgewidth=2
+        )
     panel.plot([0.008, 1.2], [0.008, 1.2], ":", color=_GREY)
     for which in "xy":
         style.log_axis(panel, which)
     panel.set(xlabel="c1", ylabel="c2", xlim=(0.008, 1.25), ylim=(0.008, 1.25))
     colour_bar(figure, drawn, panel)
-    caption = "A dot for each trial, larger for more particles. The ring is the winner. Below the line, c1 is the larger."
+    caption = (
+        "A dot for each trial, larger for more particles. The ring is the winner. Below the line, c1 is the larger."
+    )
     return Plot("tuning-weights", "The weights", caption, figure)

@@ -77,7 +77,9 @@ def _solver(program: Program, here: Path) -> Solver:
         deterministic=False,
         timed_only=True,
         warm_up=False,
-        **program.model_dump(include={"description", "paper", "threads", "symmetric_only", "needs_coords", "max_cities"}),
+        **program.model_dump(
+            include={"description", "paper", "threads", "symmetric_only", "needs_coords", "max_cities"}
+        ),
     )
 
 

@@ -39,9 +39,15 @@ def follow(target: Target, study: optuna.Study, space: Space) -> tuple[Choice, l
         if choice.label not in (trial.user_attrs.get("solver") for trial in study.get_trials(deepcopy=False)):
             params = {name: values[name] for name in space if name in values}
             known = {name: space[name] for name in params}
-            study.add_trial(optuna.create_trial(params=params, distributions=known, value=score, user_attrs={"solver": choice.label}))
+            study.add_trial(
+                optuna.create_trial(
+                    params=params, distributions=known, value=score, user_attrs={"solver": choice.label}
+                )
+            )
         finding = "The curve has flattened, so stop here" if fall < FLAT else "It is still falling"
-        story.append(f"{reason}: {choice.label} has a gap of {score:.2f}%, and gained {fall:.2f}% in its last quarter. {finding}.")
+        story.append(
+            f"{reason}: {choice.label} has a gap of {score:.2f}%, and gained {fall:.2f}% in its last quarter. {finding}."
+        )
         target.engine.watcher.say(story[-1])
         if fall < FLAT:
             break
@@ -68,7 +74,10 @@ def _steps() -> Iterator[tuple[dict[str, Any], str]]:
     for m in SIZES:
         yield {"m": m, "c1": 0.7, "c2": 0.05}, "Start wide, with many particles" if m == SIZES[0] else "Lower m"
     for m in SIZES[-3:]:
-        yield {"m": m, "c1": 0.05, "c2": 0.9}, "A small m is not enough, so follow g" if m == SIZES[-3] else "Lower m again"
+        yield (
+            {"m": m, "c1": 0.05, "c2": 0.9},
+            "A small m is not enough, so follow g" if m == SIZES[-3] else "Lower m again",
+        )
     yield {"m": SIZES[-1], "c1": 0.05, "c2": 0.95}, "Follow g more closely still"
 
 

@@ -47,11 +47,15 @@ def open_study(target: Target, strategy: str) -> Iterator[optuna.Study]:
             )
             # Seeded by the count of trials, so that a resumed study does not draw its first points again.
             seed = len(study.get_trials(deepcopy=False))
-            study.sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=_STARTUP_TRIALS, multivariate=True, constant_liar=True)
+            study.sampler = optuna.samplers.TPESampler(
+                seed=seed, n_startup_trials=_STARTUP_TRIALS, multivariate=True, constant_liar=True
+            )
             yield study
     except (sqlalchemy.exc.SQLAlchemyError, optuna.exceptions.StorageInternalError) as error:
         cause = getattr(error, "orig", None) or getattr(error.__cause__, "orig", error)
-        raise InputError(f"Cannot use {STUDY_FILE} in {folder} ({cause}). Is the disk full, or the file damaged?") from None
+        raise InputError(
+            f"Cannot use {STUDY_FILE} in {folder} ({cause}). Is the disk full, or the file damaged?"
+        ) from None
     finally:
         if storage:
             storage.remove_session()
@@ -65,7 +69,11 @@ def _connect(path: Any) -> sqlite3.Connection:
 def finished(study: optuna.Study) -> list[optuna.trial.FrozenTrial]:
     """Trials that came to an end of their own, which leaves out those that a kill cut off."""
     trials = study.get_trials(deepcopy=False)
-    return [trial for trial in trials if trial.state in (TrialState.COMPLETE, TrialState.PRUNED) or "failure" in trial.user_attrs]
+    return [
+        trial
+        for trial in trials
+        if trial.state in (TrialState.COMPLETE, TrialState.PRUNED) or "failure" in trial.user_attrs
+    ]
 
 
 @dataclass
@@ -114,7 +122,10 @@ def _still_to_try(study: optuna.Study, first: Sequence[Mapping[str, Any]]) -> li
     for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
         study.tell(trial.number, state=TrialState.FAIL)
         again += [trial.params] * (bool(trial.params) and "failure" not in trial.user_attrs)
-    queued = [trial.system_attrs.get("fixed_params") for trial in study.get_trials(deepcopy=False, states=[TrialState.WAITING])]
+    queued = [
+        trial.system_attrs.get("fixed_params")
+        for trial in study.get_trials(deepcopy=False, states=[TrialState.WAITING])
+    ]
     seen = [trial.params for trial in finished(study)] + queued
     wanted = []
     for values in [*again, *first]:

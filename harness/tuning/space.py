@@ -26,7 +26,9 @@ def search_space(choice: Choice, must_hold: Sequence[Mapping[str, Any]] = ()) ->
             continue
         ends = [*field.search, *(values[name] for values in must_hold if values.get(name) is not None)]
         low, high, log = min(ends), max(ends), field.log and min(ends) > 0
-        space[name] = IntDistribution(int(low), int(high), log) if field.kind is int else FloatDistribution(low, high, log)
+        space[name] = (
+            IntDistribution(int(low), int(high), log) if field.kind is int else FloatDistribution(low, high, log)
+        )
     return space
 
 
@@ -46,7 +48,10 @@ def grid(space: Space, most: int) -> list[dict[str, Any]]:
     while levels < most and math.prod(len(_levels(each, levels + 1)) for each in space.values()) <= most:
         levels += 1
     points = list(itertools.product(*(_levels(each, levels) for each in space.values())))
-    return [rounded(dict(zip(space, point, strict=True)), space) for point in random.Random(0).sample(points, min(most, len(points)))]
+    return [
+        rounded(dict(zip(space, point, strict=True)), space)
+        for point in random.Random(0).sample(points, min(most, len(points)))
+    ]
 
 
 def _levels(allowed: Any, count: int) -> list[Any]:

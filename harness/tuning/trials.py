@@ -45,7 +45,9 @@ class Target:
         return range(TRIAL_SEEDS, TRIAL_SEEDS + self.seeds)
 
     def cells(self, choice: Choice) -> list[Cell]:
-        return [make_cell(choice, instance, self.budget, self.engine.backend.most_threads) for instance in self.instances]
+        return [
+            make_cell(choice, instance, self.budget, self.engine.backend.most_threads) for instance in self.instances
+        ]
 
     def settle_references(self) -> list[str]:
         """Where no optimum is known, gaps are to the defaults' first tour. Returns those instances' names."""
@@ -65,7 +67,9 @@ class Target:
     def score(self, outcomes: Iterable[Outcome]) -> float:
         """The mean gap. A trace of the time taken tells apart settings that always reach the optimum."""
         seconds = self.budget.seconds or np.inf
-        return float(np.mean([self.gap(each) + _TIE_BREAK * each.seconds / seconds * (self.gap(each) == 0) for each in outcomes]))
+        return float(
+            np.mean([self.gap(each) + _TIE_BREAK * each.seconds / seconds * (self.gap(each) == 0) for each in outcomes])
+        )
 
     def measure(self, choices: Sequence[Choice], seeds: Iterable[int], title: str) -> list[list[Outcome]]:
         """Run all the choices, interleaved, and return each one's outcomes."""
@@ -79,7 +83,9 @@ class Target:
         entries = [catalog.by_digest(instance.digest) for instance in self.instances]
         found = [settings.get(entry.name if entry else "*") or settings.get("*") for entry in entries]
         choices = [self.attempt(values) for values in found if values]
-        return list({choice.label: choice for choice in choices if choice and choice.fixed != self.choice.fixed}.values())
+        return list(
+            {choice.label: choice for choice in choices if choice and choice.fixed != self.choice.fixed}.values()
+        )
 
     def attempt(self, values: Mapping[str, Any]) -> Choice | None:
         """The choice with these values where the user fixed none; None if they do not go together."""

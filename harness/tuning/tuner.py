@@ -36,7 +36,9 @@ class Effort:
         if self.strategy not in STRATEGIES:
             raise InputError(f"There is no strategy {self.strategy!r}.{suggest(self.strategy, STRATEGIES)}")
         if self.strategy == "guideline" and not guideline.applies(choice):
-            raise InputError(f"The guideline is for solvers with m, c1 and c2. Use tpe or grid for {choice.solver.name}.")
+            raise InputError(
+                f"The guideline is for solvers with m, c1 and c2. Use tpe or grid for {choice.solver.name}."
+            )
         if not search_space(choice):
             raise InputError(f"{choice.label} has nothing to tune: no parameter with a range is left free.")
 
@@ -75,7 +77,9 @@ def tuned(engine: Engine, choice: Choice, instance: Instance, budget: Budget, ef
 
 def find_winner(target: Target, effort: Effort, record: Record) -> Choice:
     if unknown := target.settle_references():
-        record.notes.append(f"With no known optimum for {', '.join(unknown)}, trials' gaps are to one run of the defaults.")
+        record.notes.append(
+            f"With no known optimum for {', '.join(unknown)}, trials' gaps are to one run of the defaults."
+        )
     papers = target.paper_choices()
     known = [cell.setting.params for choice in (target.choice, *papers) for cell in target.cells(choice)[:1]]
     space = search_space(target.choice, known + guideline.GRID * guideline.applies(target.choice))
@@ -96,7 +100,9 @@ def find_winner(target: Target, effort: Effort, record: Record) -> Choice:
         if not whole_trials:
             reason = search.finished(study)[0].user_attrs["failure"]
             raise NoResult(f"Every trial of {target.choice.label} failed. The first: {reason}")
-    best = [target.choice.with_values(rounded(t.params, space)) for t in sorted(whole_trials, key=lambda t: t.value or 0.0)]
+    best = [
+        target.choice.with_values(rounded(t.params, space)) for t in sorted(whole_trials, key=lambda t: t.value or 0.0)
+    ]
     return _final(target, _unlike(target, best)[: effort.finalists] + [target.choice, *papers], record)
 
 
@@ -113,7 +119,9 @@ def _final(target: Target, finalists: list[Choice], record: Record) -> Choice:
     finalists = _unlike(target, finalists)
     outcomes = target.measure(finalists, range(FINAL_SEEDS, FINAL_SEEDS + 2 * target.seeds), "Finalists")
     ranking = sorted(zip(map(target.score, outcomes), finalists, strict=True), key=lambda pair: pair[0])
-    record.finalists = [(choice.label, f"{score:.3f}" if math.isfinite(score) else "failed") for score, choice in ranking]
+    record.finalists = [
+        (choice.label, f"{score:.3f}" if math.isfinite(score) else "failed") for score, choice in ranking
+    ]
     return ranking[0][1]
 
 
@@ -128,7 +136,9 @@ def _describe(study: optuna.Study, record: Record) -> None:
     everyone = optuna.create_study()  # Pruned trials say the most about what matters.
     for trial in trials:
         if trial.value is not None:
-            everyone.add_trial(optuna.create_trial(params=trial.params, distributions=trial.distributions, value=trial.value))
+            everyone.add_trial(
+                optuna.create_trial(params=trial.params, distributions=trial.distributions, value=trial.value)
+            )
     if len(everyone.trials) >= 10:
         with suppress(ValueError, RuntimeError):
             evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=0.25)
@@ -141,11 +151,21 @@ def validate(target: Target, winner: Choice, record: Record, meta: dict[str, Any
     rivals = {target.choice.label: (target.choice, "the defaults")}
     rivals |= {choice.label: (choice, f"the paper's setting ({choice.label})") for choice in target.paper_choices()}
     choices = list({choice.label: choice for choice in (winner, *(rival for rival, _ in rivals.values()))}.values())
-    seeds, cells = range(FRESH_SEEDS, FRESH_SEEDS + 4 * target.seeds), [c for choice in choices for c in target.cells(choice)]
-    record.solver, record.params = winner.label, target.cells(winner)[0].setting.params if len(target.instances) == 1 else dict(winner.fixed)
+    seeds, cells = (
+        range(FRESH_SEEDS, FRESH_SEEDS + 4 * target.seeds),
+        [c for choice in choices for c in target.cells(choice)],
+    )
+    record.solver, record.params = (
+        winner.label,
+        target.cells(winner)[0].setting.params if len(target.instances) == 1 else dict(winner.fixed),
+    )
     target.engine.adopt(cells, make_plan(cells, seeds), meta)
-    results = dict(zip((choice.label for choice in choices), target.measure(choices, seeds, "Fresh seeds"), strict=True))
-    record.verdict = _verdict(target, results[winner.label], [(name, results[label]) for label, (_, name) in rivals.items()])
+    results = dict(
+        zip((choice.label for choice in choices), target.measure(choices, seeds, "Fresh seeds"), strict=True)
+    )
+    record.verdict = _verdict(
+        target, results[winner.label], [(name, results[label]) for label, (_, name) in rivals.items()]
+    )
     if guideline.applies(winner) and (note := guideline.regime(target, target.cells(winner)[0].setting.params)):
         record.notes.append(note)
 
@@ -166,7 +186,9 @@ def _verdict(target: Target, winner: list[Outcome], rivals: list[tuple[str, list
     adjusted = stats.holm(np.array([test.p if test else np.nan for test in tests]))
     findings, gained = [], []
     for (name, _), twin, sample, test, p in zip(rivals, same, samples, tests, adjusted, strict=True):
-        differs = bool(len(sample)) and (p < stats.ALPHA if test else min(len(ours), len(sample)) > 1 and ours[0] != sample[0])
+        differs = bool(len(sample)) and (
+            p < stats.ALPHA if test else min(len(ours), len(sample)) > 1 and ours[0] != sample[0]
+        )
         gained.append(not len(sample) or (differs and ours.mean() < sample.mean()))
         if twin or not len(sample):
             findings.append(f"is the same as {name}" if twin else f"beats {name}, which gave no tour")

@@ -6,6 +6,7 @@ import harness
 
 _MODULES = """
     ipso.serial ipso.parallel lco.plain lco.divided pva.solver sa_ax cmx.solver sa ga eax chained_lk auto fast_tsp
+    classics.construction classics.local_search classics.aco classics.pso
 """.split()
 
 

@@ -10,7 +10,7 @@ from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.eax import blocks, child, frequency
 from harness_solvers.kernels.eax.generation import breed
 from harness_solvers.kernels.eax.population import make_tours, put
-from harness_solvers.kernels.neighbours import Neighbours
+from harness_solvers.kernels.neighbours import quadrant
 from harness_solvers.kernels.pace import Pace
 from harness_solvers.kernels.tours import random_tour
 from harness_solvers.papers import NAGATA
@@ -24,14 +24,14 @@ class EaxParams(Params):
     stall: int = param(50, 1, 10_000, log=True, tune=(5, 100), help="Generations with no new best that end a stage")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        seconds_a_tour = 0.02 * (instance.n / 1000) ** 2 + 5e-6 * instance.n  # What each adds to convergence.
+        seconds_a_tour = 0.02 * (instance.n / 1000) ** 2 + 8e-6 * instance.n  # What each adds to convergence.
         affordable = budget.seconds / seconds_a_tour if budget.seconds else 100
-        return {"population": round(min(200, max(10, affordable)))}
+        return {"population": round(min(300, max(10, affordable)))}
 
 
 def solve(run: Run) -> None:
     n, evolution = run.instance.n, Evolution(run, run.params.children, run.params.stall)
-    search = lk.make_search(Neighbours(*(part[:, : child.NEAR].copy() for part in evolution.near)), 0, run.rng)
+    search = lk.make_search(quadrant(run.instance, 24, 3), 0, run.rng)
     while not evolution.pace.finished:  # A population that has converged makes way for a new one.
         tours = []
         while len(tours) < run.params.population:

@@ -60,7 +60,9 @@ def insert(d: np.ndarray, symmetric: bool, x: np.ndarray, size: int, path: np.nd
 
 
 @numba.njit
-def update(d: np.ndarray, symmetric: bool, x: np.ndarray, own: np.ndarray, guide: np.ndarray, taken: np.ndarray) -> None:
+def update(
+    d: np.ndarray, symmetric: bool, x: np.ndarray, own: np.ndarray, guide: np.ndarray, taken: np.ndarray
+) -> None:
     """Steps 2 to 4, for the path `own` from p and the path `guide` from g."""
     taken[:] = False
     for city in guide:
@@ -76,7 +78,9 @@ def update(d: np.ndarray, symmetric: bool, x: np.ndarray, own: np.ndarray, guide
 
 
 @numba.njit
-def search(d: np.ndarray, symmetric: bool, x: np.ndarray, streams: np.ndarray, c1: float, c2: float, steps: int) -> np.ndarray:
+def search(
+    d: np.ndarray, symmetric: bool, x: np.ndarray, streams: np.ndarray, c1: float, c2: float, steps: int
+) -> np.ndarray:
     """Returns g. x is left as the swarm's last tours."""
     m, n = x.shape
     p = x.copy()

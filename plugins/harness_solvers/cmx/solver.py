@@ -1,6 +1,7 @@
 """`cmx` and `fmx` (Kuga and Takahashi). They differ in migration, in the choice of a mate, and in their defaults."""
 
 import math
+import sys
 from typing import Any, Literal
 
 import numpy as np
@@ -26,16 +27,17 @@ class CmxParams(Params):
     stall: int | None = param(None, 1, 100_000, tune=False, help="Generations with no new best that end a stage")
     mode1: Mode | None = param(None, help="Stage 1's mode")
     mode2: Mode = param("convergence", help="Stage 2's mode")
-    crossovers: int = param(30, 1, 1000, log=True, tune=(1, 30), help="Crossovers in a row, in convergence mode")
-    children: int = param(10, 1, 1000, log=True, tune=(1, 50), help="E-sets that one crossover tries")
+    crossovers: int = param(5, 1, 1000, log=True, tune=(1, 30), help="Crossovers in a row, in convergence mode")
+    children: int = param(3, 1, 1000, log=True, tune=(1, 50), help="E-sets that one crossover tries")
     eset: Literal["single", "halves"] = param("single", help="One AB-cycle, or each with chance 1/2")
     mutations: int = param(100, 0, 100_000, tune=(0, 1000), help="Random moves tried, in convergence mode")
     pooled: float = param(0.5, 0.01, 1, help="The share of a family that is pooled, and later replaced")
+    rounds: int | None = param(None, 1, tune=False, help="Times through both stages; auto is all that time allows")
     threads: int = param(1, 1, 1024, help="Threads that breed side by side")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         n = instance.n
-        affordable = budget.seconds / (3e-2 * (n / 1000) ** 1.7 + 2e-5 * n) if budget.seconds else 120
+        affordable = budget.seconds / (2.6e-2 * (n / 1000) ** 1.7 + 2e-5 * n) if budget.seconds else 120
         families = self.families or round(min(15, max(1, (affordable / 25) ** 0.5)))
         family = min(1200, max(8, affordable / (families + (families > 1))), 2e7 / n / families)
         islands = self.islands or round(min(4, max(1, family / 20)))
@@ -56,19 +58,23 @@ def solve(run: Run) -> None:
         stage = _Stage(run, together)
         streams = run.rng.spawn(params.families + 1)
         families: list[np.ndarray] = []
-        while True:
+        for round_ in range(params.rounds or sys.maxsize):
             first_round = not families
             for f in range(params.families):  # Stage 1: each family on its own.
                 families += [random_tours(streams[f], size, n)] * first_round
-                families[f] = stage.evolve(families[f], params.mode1, streams[f], "stage 1" * first_round)
+                families[f] = stage.evolve(families[f], params.mode1, streams[f], "stage 1" * (round_ == 0))
                 if stage.pace.finished:
                     return
+            if round_ == 0:
+                run.record(
+                    "mean of the families' best", float(np.mean([run.instance.length(each[0]) for each in families]))
+                )
             pool = _distinct([tour for family in families for tour in _distinct(list(family))[:keep]])
             if len(pool) < 2 * params.islands:  # Nothing is left to combine.
                 families = []
                 continue
             pool = pool[: len(pool) - len(pool) % params.islands]
-            best = stage.evolve(streams[-1].permutation(pool), params.mode2, streams[-1], "stage 2" * first_round)
+            best = stage.evolve(streams[-1].permutation(pool), params.mode2, streams[-1], "stage 2" * (round_ == 0))
             if stage.pace.finished:
                 return
             elite = _distinct(list(best))[:keep]
@@ -111,7 +117,15 @@ class _Stage:
         for i, tour in enumerate(start):
             put(run.instance.distances, old, i, tour)
         fmx, island = isinstance(params, FmxParams), size // params.islands
-        how = Breeding(island, fmx, mode == "convergence", params.crossovers, params.children, params.eset == "halves", params.mutations)
+        how = Breeding(
+            island,
+            fmx,
+            mode == "convergence",
+            params.crossovers,
+            params.children,
+            params.eset == "halves",
+            params.mutations,
+        )
         seeds, best, stalled = rng.streams(generator, size), old.length.min(), 0
         if series:
             run.record(f"entropy at the start of {series}", entropy(old.order))
@@ -138,7 +152,9 @@ class _Stage:
             if not (count := self.pace.take(size - done)):
                 return False
             turn[0], done = done, done + count
-            self._together(lambda t, stop=done: breed(d, old, new, how, seeds, turn, stop, self._workshops[t], shared[t]))  # type: ignore[misc]
+            self._together(
+                lambda t, stop=done: breed(d, old, new, how, seeds, turn, stop, self._workshops[t], shared[t])
+            )  # type: ignore[misc]
             if new.length[leader := new.length[:done].argmin(), 0] < self._best:
                 self._best = new.length[leader, 0]
                 self._run.offer(new.order[leader])
@@ -154,7 +170,7 @@ def migrate(tours: Tours, island_size: int, count: int) -> None:
 
 
 _COMMON: dict[str, Any] = {"paper": KUGA, "step": "one parent's turn", "symmetric_only": True, "max_cities": 100_000}
-_PAPER = {"families": 15, "stall": 100_000, "mode2": "diversity"}
+_PAPER = {"families": 15, "stall": 100_000, "crossovers": 30, "mode2": "diversity"}
 SOLVERS = [
     Solver(
         "cmx", solve, CmxParams, description="Centralised multiple crossover: EAX islands with no migration",

@@ -46,7 +46,9 @@ def _shelf(swarm: Swarm, count: int) -> Shelf:
 def _solve(run: Run, advance: Any) -> None:
     swarm, threads = make_swarm(run), min(run.threads, run.params.m)
     shelves = _shelf(swarm, 1), _shelf(swarm, _QUEUE * threads)
-    shared = Shared(threads, locks.counters(1), locks.counters(3), *shelves, *locks.counters(2 * threads).reshape(2, -1))
+    shared = Shared(
+        threads, locks.counters(1), locks.counters(3), *shelves, *locks.counters(2 * threads).reshape(2, -1)
+    )
     own = [(make_bench(run.instance), _shelf(swarm, 2), thread) for thread in range(threads)]
     interval = getattr(run.params, "sync_interval", 1)
     with locks.team(threads) as together:

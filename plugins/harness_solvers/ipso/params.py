@@ -40,7 +40,9 @@ class LocalParams(IpsoParams):
     @pydantic.model_validator(mode="after")
     def _check_ring(self) -> Self:
         if self.m is not None and self.k != self.m - 1 and (self.k % 2 or self.k >= self.m):
-            raise ValueError(f"k={self.k} is not allowed: with m={self.m} it must be even and below m, or {self.m - 1}.")
+            raise ValueError(
+                f"k={self.k} is not allowed: with m={self.m} it must be even and below m, or {self.m - 1}."
+            )
         return self
 
 

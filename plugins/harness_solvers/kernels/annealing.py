@@ -56,7 +56,11 @@ def anneal(d: Distances, walk: Walk, temperature: float, moves: int) -> None:
     for _ in range(moves):
         counter += rng.GOLDEN
         word = rng.mix(counter)
-        i, j, coarse = rng.scaled(word << np.uint64(4), n), rng.scaled(word >> np.uint64(24), n), word >> (_BITS + _BITS)
+        i, j, coarse = (
+            rng.scaled(word << np.uint64(4), n),
+            rng.scaled(word >> np.uint64(24), n),
+            word >> (_BITS + _BITS),
+        )
         delta = distance(d, tour[at(i)], tour[at(j)]) - edges[at(i)] - edges[at(j)]
         ceiling = temperature * _CEILINGS[coarse]
         if delta > ceiling or i == j:

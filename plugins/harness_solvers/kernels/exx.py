@@ -78,7 +78,9 @@ class Crossing(NamedTuple):
 
 
 def make_crossing(n: int, stream: np.ndarray) -> Crossing:
-    return Crossing(make_pair(n), make_pair(n), np.zeros(n, np.int32), np.zeros(4, np.int64), np.zeros(n, np.int32), stream)
+    return Crossing(
+        make_pair(n), make_pair(n), np.zeros(n, np.int32), np.zeros(4, np.int64), np.zeros(n, np.int32), stream
+    )
 
 
 @kernel

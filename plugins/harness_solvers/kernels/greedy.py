@@ -8,7 +8,9 @@ from harness_solvers.kernels.neighbours import Neighbours, nearest
 _WIDTH = 6
 
 
-def greedy_tour(instance: Instance, near: Neighbours, rng: np.random.Generator | None = None, noise: float = 0) -> np.ndarray:
+def greedy_tour(
+    instance: Instance, near: Neighbours, rng: np.random.Generator | None = None, noise: float = 0
+) -> np.ndarray:
     """With `noise`, each edge's length is first multiplied by a random factor from 1 to 1 + noise."""
     n = instance.n
     links, other_end = np.full((n, 2), -1, np.int32), np.arange(n, dtype=np.int32)

@@ -150,7 +150,9 @@ def _is_added(s: Search, count: int, a: int, b: int) -> bool:
 
 
 @inline
-def _best_move(d: Distances, s: Search, t1: int, t2: int, g0: int, added: int) -> tuple[int, bool, int, int, int, int, int]:
+def _best_move(
+    d: Distances, s: Search, t1: int, t2: int, g0: int, added: int
+) -> tuple[int, bool, int, int, int, int, int]:
     """With t1-t2 removed for a gain of g0: the first move that closes with a gain, or else the most promising."""
     ring, cities, costs = s.ring, s.near.cities, s.near.costs
     forward = beside(ring, t1, True) == t2

@@ -33,7 +33,9 @@ def make_ring(n: int, flat: bool | None = None) -> Ring:
     most = 8 + 2 * int(n**0.5)
     order, spare, chain = np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(most, np.int32)
     places, segments = np.zeros((n, 2), np.int32), np.zeros((most, 4), np.int32)
-    return Ring(n <= FLAT_CITIES if flat is None else flat, order, places, segments, chain, np.zeros(1, np.int64), spare)
+    return Ring(
+        n <= FLAT_CITIES if flat is None else flat, order, places, segments, chain, np.zeros(1, np.int64), spare
+    )
 
 
 @kernel

@@ -76,7 +76,9 @@ def divide(run: Run, tour: np.ndarray, paths: int) -> Round:
     steps = np.diff(wanted, prepend=0).astype(np.int64)
     seeds = run.rng.integers(2**64, size=paths + 1, dtype=np.uint64)
     tags, longest_first = np.arange(2 * paths) << 32, np.argsort(-steps, kind="stable")
-    return Round(tour, starts, ends | tags, steps, seeds, longest_first, threads.counters(1), run.params.growth == "linear")
+    return Round(
+        tour, starts, ends | tags, steps, seeds, longest_first, threads.counters(1), run.params.growth == "linear"
+    )
 
 
 def _work(run: Run, this: Round, cycle: Cycle, state: np.ndarray) -> None:

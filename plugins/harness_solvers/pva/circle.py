@@ -45,7 +45,18 @@ def make_circle(ends: np.ndarray, generator: np.random.Generator) -> Circle:
     positions, velocities = generator.uniform(0, CIRCUMFERENCE, count), generator.uniform(SLOWEST, FASTEST, count)
     order, fused = np.argsort(positions).astype(np.int32), bool((ends[:, 0] != ends[:, 1]).any())
     places, buckets = np.argsort(order).astype(np.int32), np.zeros(count + 2, np.int32)
-    return Circle(ends, fused, positions, velocities, order, places, buckets, order.copy(), np.full(2, _FAR), rng.stream(generator))
+    return Circle(
+        ends,
+        fused,
+        positions,
+        velocities,
+        order,
+        places,
+        buckets,
+        order.copy(),
+        np.full(2, _FAR),
+        rng.stream(generator),
+    )
 
 
 @kernel
@@ -138,7 +149,9 @@ def best_flips(d: Distances, ends: np.ndarray, order: np.ndarray, costs: np.ndar
 
 
 @inline
-def _cheaper_entry(d: Distances, ends: np.ndarray, order: np.ndarray, costs: np.ndarray, place: int, flip: int) -> tuple[int, int]:
+def _cheaper_entry(
+    d: Distances, ends: np.ndarray, order: np.ndarray, costs: np.ndarray, place: int, flip: int
+) -> tuple[int, int]:
     entry, previous = ends[order[place], flip], order[place - 1]
     plain = costs[place - 1, 0] + distance(d, ends[previous, 1], entry)
     flipped = costs[place - 1, 1] + distance(d, ends[previous, 0], entry)
@@ -149,7 +162,11 @@ def _cheaper_entry(d: Distances, ends: np.ndarray, order: np.ndarray, costs: np.
 def _newly_adjacent(circle: Circle, place: int) -> bool:
     """Whether the particle at this place and the next were apart a step ago."""
     count = len(circle.order)
-    return 1 < abs(circle.places[at(circle.order[place])] - circle.places[at(circle.order[after(place, count)])]) < count - 1
+    return (
+        1
+        < abs(circle.places[at(circle.order[place])] - circle.places[at(circle.order[after(place, count)])])
+        < count - 1
+    )
 
 
 @kernel

@@ -25,7 +25,11 @@ class PvaParams(Params):
         n = instance.n
         steps = budget.steps or (budget.seconds or 0) / (2.5e-8 * n)
         affordable = steps / (2 * n) if self.merge else steps
-        return {"searches": 3 if affordable > 20_000 else 2, "search_steps": round(min(10_000, max(10, affordable))), "dt": 1.0 if n <= 200 else round(3 / n, 6)}
+        return {
+            "searches": 3 if affordable > 20_000 else 2,
+            "search_steps": round(min(10_000, max(10, affordable))),
+            "dt": 1.0 if n <= 200 else round(3 / n, 6),
+        }
 
 
 class Particles(NamedTuple):

@@ -190,7 +190,9 @@ def _label_subtours(w: Workshop, a: Tours, cuts: int) -> int:
 
 
 @routine
-def _join_smallest(d: Distances, w: Workshop, a: Tours, cuts: int, subtours: int, limit: int, stream: np.ndarray) -> int:
+def _join_smallest(
+    d: Distances, w: Workshop, a: Tours, cuts: int, subtours: int, limit: int, stream: np.ndarray
+) -> int:
     """Make the cheapest 2-edge exchange between the smallest subtour and another, if it costs under `limit`."""
     n, smallest, size = len(a.order), 0, 0
     for label in range(subtours):
@@ -243,9 +245,13 @@ def _join_smallest(d: Distances, w: Workshop, a: Tours, cuts: int, subtours: int
 
 
 @inline
-def _try(d: Distances, a: Tours, city: int, other: int, cost: int, best: int, ours: int, theirs: int) -> tuple[int, int, int]:
+def _try(
+    d: Distances, a: Tours, city: int, other: int, cost: int, best: int, ours: int, theirs: int
+) -> tuple[int, int, int]:
     """Price the exchanges whose shorter new edge is city-other. The rest are met from their own shorter edge."""
-    longest = max(a.costs[at(2 * city)], a.costs[at(2 * city + 1)]) + max(a.costs[at(2 * other)], a.costs[at(2 * other + 1)])
+    longest = max(a.costs[at(2 * city)], a.costs[at(2 * city + 1)]) + max(
+        a.costs[at(2 * other)], a.costs[at(2 * other + 1)]
+    )
     if 2 * cost - longest < best:
         for i in range(2):
             for j in range(2):

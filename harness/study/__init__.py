@@ -1,0 +1,1 @@
+"""Experiments that a TOML file declares, and the claims that they test."""

@@ -1,0 +1,43 @@
+"""Large instances: quality, memory, scaling and threads.
+
+python studies/speed/large.py [lk] [lco]
+"""
+
+import json
+import statistics
+import sys
+
+import harness
+
+
+def once(solver: str, instance: str, budget: float) -> None:
+    found = harness.solve(solver, instance, budget=budget)
+    assert found.gap_percent is not None, found.message
+    print(
+        f"{solver} on {instance} in {budget} s: {found.gap_percent:.2f}%, {found.peak_memory / 1e6:.0f} MB", flush=True
+    )
+
+
+def chained_lk() -> None:
+    harness.solve("chained-lk", "uniform:10000", budget=0.5)  # Compiling would count toward the memory.
+    once("chained-lk", "pla85900", 20)
+    figures = []
+    for n in (100_000, 1_000_000):
+        run = harness.compare("chained-lk", f"uniform:{n}", steps=1, seeds=1).details.iloc[0]
+        figures.append((json.loads(run.series)["first local optimum (s)"][0][2], run.peak_memory / 1e6))
+        print(f"uniform:{n}: first local optimum after {figures[-1][0]:.1f} s, in {figures[-1][1]:.0f} MB", flush=True)
+    print(f"Time grows {figures[1][0] / figures[0][0]:.1f} times, and memory {figures[1][1] / figures[0][1]:.1f} times")
+
+
+def lco() -> None:
+    solvers = ["lco-dc:effort=2", "lco-dc:effort=2,threads=2"]  # The same search on any number of threads.
+    runs = harness.compare(solvers, "pla85900", steps=10_000_000, seeds=2, jobs=1).runs
+    one, two = (statistics.mean(runs.seconds[runs.solver == solver]) for solver in solvers)
+    print(f"lco-dc on 2 threads: {one / two:.2f} times its rate on one", flush=True)
+    once("lco", "pla85900", 150)
+    once("lco-dc:threads=2", "pla85900", 150)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or ["lk", "lco"]:
+        {"lk": chained_lk, "lco": lco}[name]()

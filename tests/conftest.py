@@ -1,0 +1,20 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from harness.engine.engine import Resources
+
+os.environ["HARNESS_OFFLINE"] = "1"  # No test reaches for the network; those of downloads serve their own.
+settings.register_profile(
+    "quick", max_examples=40, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def backend():
+    """Warm workers, shared by all tests that only need to run a solver."""
+    shared = Resources().backend()
+    yield shared
+    shared.close()
