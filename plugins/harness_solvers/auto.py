@@ -17,17 +17,17 @@ class AutoParams(Params):
     method: Literal["eax", "chained-lk"] | None = param(None, tune=False, help="eax breeds Lin-Kernighan tours")
     share: float | None = param(None, 0.01, 0.9, help="The share of the time left that goes on a new population")
     noise: float = param(1.0, 0, 10, tune=(0.1, 3), help="How much the greedy start tours differ")
-    depth: int = param(3, 1, 50, log=True, tune=(1, 10), help="3-opt moves in a chain, for those tours")
-    candidates: int = param(6, 4, 32, tune=(4, 12), help="Neighbours that a move may add an edge to")
+    depth: int = param(4, 1, 50, log=True, tune=(1, 10), help="3-opt moves in a chain, for those tours")
+    candidates: int = param(8, 4, 32, tune=(4, 12), help="Neighbours that a move may add an edge to")
     children: int = param(20, 1, 200, log=True, tune=(5, 60), help="Children of each pair")
     stall: int = param(15, 1, 10_000, log=True, tune=(5, 100), help="Generations with no new best that end a stage")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         n = instance.n
         # EAX wins once the budget lets about a dozen tours converge.
-        needed = 0.04 * (n / 1000) ** 1.8
+        needed = 0.07 * (n / 1000) ** 1.72
         breeds = n <= eax.MOST_CITIES and (budget.seconds >= needed if budget.seconds else n <= 5000)
-        return {"method": "eax" if breeds else "chained-lk", "share": round(min(0.42, 0.42 * (1500 / n) ** 0.4), 3)}
+        return {"method": "eax" if breeds else "chained-lk", "share": round(min(0.38, 0.38 * (1500 / n) ** 0.4), 3)}
 
 
 def solve(run: Run) -> None:

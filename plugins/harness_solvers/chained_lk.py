@@ -74,7 +74,7 @@ def _wander(s: lk.Search, city: int, steps: int) -> int:
 def _double_bridge(d: Distances, s: lk.Search, walk: int) -> int:
     """Cut after four cities that lie close in space, and turn the stretches A B C D into A D C B."""
     ring = s.ring
-    a = rng.below(s.stream, len(s.queue))
+    a = lk.next_site(s)
     b = _wander(s, a, walk)
     c = _wander(s, b, walk)
     e = _wander(s, c, walk)

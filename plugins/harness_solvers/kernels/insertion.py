@@ -10,17 +10,23 @@ import numpy as np
 
 from harness import Distances, Instance, distance, inline, routine
 from harness_solvers.kernels.machine import LANES, lanes_above, lowest_bit, move
+from harness_solvers.kernels.neighbours import Neighbours, nearest
 from harness_solvers.kernels.tours import after, at, before
 
 _FAR = 1 << 62
 _GAPS = 32
+_NEAR, _NEAR_CITIES = 8, 20_000
+_IN_A_PATH, _IN_GUIDE = 1, 2  # Bits of a mark.
 
 
 class Bench(NamedTuple):
     """One thread's working space."""
 
     symmetric: bool
+    near: Neighbours
     marks: np.ndarray
+    flags: np.ndarray
+    bounds: np.ndarray
     gaps: np.ndarray
     own: np.ndarray
     own_edges: np.ndarray
@@ -30,14 +36,15 @@ class Bench(NamedTuple):
 
 def padded(n: int) -> int:
     """The row width for n cities: scans read up to LANES past the end."""
-    return (n // LANES + 3) * LANES
+    return (n + LANES) // 16 * 16 + 16
 
 
 def make_bench(instance: Instance) -> Bench:
-    width = padded(instance.n)
+    width, listed = padded(instance.n), _NEAR * (instance.symmetric and instance.n <= _NEAR_CITIES)
     cities, edges = np.zeros((2, width), np.int32), np.zeros((2, width), instance.distance_dtype)
-    marks, gaps = np.zeros(width + 128, np.uint8), np.zeros(_GAPS + 16, np.int64)
-    return Bench(instance.symmetric, marks, gaps, cities[0], edges[0], cities[1], edges[1])
+    (marks, flags), bounds = np.zeros((2, width + 128), np.int8), np.zeros(width, np.int32)
+    near, gaps = nearest(instance, listed), np.zeros(_GAPS + 16, np.int64)
+    return Bench(instance.symmetric, near, marks, flags, bounds, gaps, cities[0], edges[0], cities[1], edges[1])
 
 
 @inline
@@ -56,16 +63,19 @@ def take_path(
 def insert_paths(d: Distances, bench: Bench, x: np.ndarray, edges: np.ndarray, n: int, own: int, guide: int) -> int:
     """Insert the bench's two paths, of `own` and `guide` cities, into x. Returns x's new length."""
     marks, gaps = bench.marks, bench.gaps
-    _mark(marks, bench.guide, guide)
-    if own and guide:
-        own, _ = _drop_marked(d, marks, bench.own, bench.own_edges, own, gaps)
-    _mark(marks, bench.own, own)
-    size, gap_count = _drop_marked(d, marks, x, edges, n, gaps)
-    for city in range(n):
-        marks[city] = 0
+    for i in range(own):
+        marks[at(bench.own[i])] = _IN_A_PATH
+    overlap = 0
+    for i in range(guide):
+        overlap |= marks[at(bench.guide[i])]
+        marks[at(bench.guide[i])] = _IN_A_PATH | _IN_GUIDE
+    if overlap:
+        own, _ = _drop_marked(d, bench, bench.own, bench.own_edges, own, _IN_GUIDE)
+    size, gap_count = _drop_marked(d, bench, x, edges, n, _IN_A_PATH)
     first = 0
     if own:
-        place, flip = _best_place(d, bench, x, edges, size, bench.own[0], bench.own[own - 1], gap_count, 0, 0)
+        head, tail = bench.own[0], bench.own[own - 1]
+        place, flip = _best_place(d, bench, x, edges, size, head, tail, _IN_A_PATH, gap_count, 0, 0)
         first = _splice(d, x, edges, size, place, flip, bench.own, bench.own_edges, own)
         size += own
         for k in range(gap_count):
@@ -74,54 +84,57 @@ def insert_paths(d: Distances, bench: Bench, x: np.ndarray, edges: np.ndarray, n
         gap_count += 1
     if guide:
         head, tail = bench.guide[0], bench.guide[guide - 1]
-        place, flip = _best_place(d, bench, x, edges, size, head, tail, gap_count, first, first + own - 1)
+        place, flip = _best_place(d, bench, x, edges, size, head, tail, _IN_GUIDE, gap_count, first, first + own - 1)
         _splice(d, x, edges, size, place, flip, bench.guide, bench.guide_edges, guide)
     total = 0
+    for i in range(n):
+        marks[i] = 0
     for i in range(n):
         total += edges[i]
     return total
 
 
-@inline
-def _mark(marks: np.ndarray, path: np.ndarray, count: int) -> None:
-    for i in range(count):
-        marks[at(path[i])] = 1
-
-
 @routine
 def _drop_marked(
-    d: Distances, marks: np.ndarray, tour: np.ndarray, edges: np.ndarray, size: int, gaps: np.ndarray
+    d: Distances, bench: Bench, tour: np.ndarray, edges: np.ndarray, size: int, mark: int
 ) -> tuple[int, int]:
-    """Close a cycle up over its marked cities. Returns its new size, and how many new edges `gaps` lists."""
-    i = kept = gap_count = 0
-    while True:
-        while i + 8 <= size and _marked_of_eight(marks, tour, i) == 8:
-            i += 8
-        while i < size and marks[at(tour[at(i)])]:
-            i += 1
-        if kept:
-            edges[kept - 1] = distance(d, tour[kept - 1], tour[i if i < size else 0])
-            gaps[gap_count] = kept - 1
-            gap_count += gap_count < _GAPS
-        if i == size:
-            return kept, gap_count
-        start = i
-        while i + 8 <= size and _marked_of_eight(marks, tour, i) == 0:
-            i += 8
-        while i < size and not marks[at(tour[at(i)])]:
-            i += 1
-        if kept != start:
-            move(tour, kept, tour, start, i - start)
-            move(edges, kept, edges, start, i - start)
-        kept += i - start
+    """Close a cycle up over the cities with this mark. Returns its new size, and how many new edges `gaps` lists."""
+    flags, bounds, gaps = bench.flags, bench.bounds, bench.gaps
+    for i in range(size):
+        flags[i] = bench.marks[at(tour[i])]
+    count, carry = 0, 1
+    for block in range(0, size + 1, LANES):  # List where each stretch of unmarked cities starts and stops.
+        marked = lanes_above(flags, block, mark - 1)
+        if size - block < LANES:
+            marked |= -1 << size - block
+        changes, carry = marked ^ (marked << 1 | carry), marked >> 63 & 1
+        while changes:
+            bounds[at(count)] = block + lowest_bit(changes)
+            count, changes = count + 1, changes & changes - 1
+    bounds[count] = bounds[0]
+    for k in range(1, count, 2):
+        last = at(bounds[at(k)] - 1)
+        edges[last] = distance(d, tour[last], tour[at(bounds[at(k + 1)])])
+    kept = 0
+    for k in range(0, count, 2):
+        start, length = bounds[at(k)], bounds[at(k + 1)] - bounds[at(k)]
+        if start:
+            move(tour, kept, tour, start, length)
+            move(edges, kept, edges, start, length)
+        kept += length
+        gaps[at(min(k >> 1, _GAPS))] = kept - 1
+    return kept, min(count >> 1, _GAPS)
 
 
 @inline
-def _marked_of_eight(marks: np.ndarray, tour: np.ndarray, i: int) -> int:
-    count = 0
-    for k in range(8):
-        count += marks[at(tour[at(i + k)])]
-    return count
+def _to_the_cycle(bench: Bench, city: int, absent: int) -> int:
+    """No city of the cycle is nearer to this one than this."""
+    cost = 0
+    for k in range(bench.near.cities.shape[1]):
+        cost = bench.near.costs[at(city), k]
+        if not bench.marks[at(bench.near.cities[at(city), k])] & absent:
+            break
+    return cost
 
 
 @inline
@@ -134,10 +147,10 @@ def _cost(d: Distances, symmetric: bool, u: int, v: int, head: int, tail: int) -
     return min(forward, backward), backward < forward
 
 
-@routine
+@inline
 def _best_place(
-    d: Distances, bench: Bench, x: np.ndarray, edges: np.ndarray, size: int, head: int, tail: int, gap_count: int,
-    closed_from: int, closed_to: int,
+    d: Distances, bench: Bench, x: np.ndarray, edges: np.ndarray, size: int, head: int, tail: int, absent: int,
+    gap_count: int, closed_from: int, closed_to: int,
 ) -> tuple[int, bool]:  # fmt: skip
     """The first edge, outside the closed range, where a path adds least; and whether it goes in reversed."""
     if size == 0:
@@ -147,20 +160,30 @@ def _best_place(
         i = bench.gaps[k]
         best = min(best, _cost(d, bench.symmetric, x[i], x[after(i, size)], head, tail)[0] - edges[i] + 1)
     x[size] = x[0]
-    for block in range(0, size, LANES):
-        hopeful = lanes_above(edges, block, max(-1, -best))
-        while hopeful:
-            i = block + lowest_bit(hopeful)
-            if i >= size:
-                break
-            hopeful &= hopeful - 1
-            cost = _cost(d, bench.symmetric, x[at(i)], x[at(i + 1)], head, tail)[0] - edges[at(i)]
-            if cost < best and not closed_from <= i < closed_to:
-                best, place = cost, i
+    least = _to_the_cycle(bench, head, absent) + _to_the_cycle(bench, tail, absent)
+    for side in range(2):
+        start, stop = (max(closed_from, closed_to), size) if side else (0, closed_from)
+        for block in range(start, stop, LANES):
+            if best > least and bench.symmetric:  # No edge can be ruled out, so sweep, sharing each city's look-ups.
+                to_head, to_tail = distance(d, head, x[at(block)]), distance(d, tail, x[at(block)])
+                for i in range(block, min(block + LANES, stop)):
+                    from_head, from_tail = distance(d, head, x[at(i + 1)]), distance(d, tail, x[at(i + 1)])
+                    cost = min(to_head + from_tail, to_tail + from_head) - edges[at(i)]
+                    place, best = i if cost < best else place, min(cost, best)
+                    to_head, to_tail = from_head, from_tail
+                continue
+            hopeful = lanes_above(edges, block, max(-1, least - best))  # Long enough to pay for the new edges.
+            if stop - block < LANES:
+                hopeful &= (1 << stop - block) - 1
+            while hopeful:
+                i = block + lowest_bit(hopeful)
+                hopeful &= hopeful - 1
+                cost = _cost(d, bench.symmetric, x[at(i)], x[at(i + 1)], head, tail)[0] - edges[at(i)]
+                place, best = i if cost < best else place, min(cost, best)
     return place, _cost(d, bench.symmetric, x[place], x[place + 1], head, tail)[1]
 
 
-@routine
+@inline
 def _splice(
     d: Distances, x: np.ndarray, edges: np.ndarray, size: int, place: int, flip: bool, path: np.ndarray,
     path_edges: np.ndarray, count: int,

@@ -14,7 +14,7 @@ from harness_solvers.kernels.neighbours import Neighbours
 from harness_solvers.kernels.ring import Ring, beside, between, flip, load, make_ring, read
 from harness_solvers.kernels.tours import after, at
 
-_HEAD, _WAITING, _LOGGED, _CHAIN = range(4)
+_HEAD, _WAITING, _LOGGED, _CHAIN, _SITE = range(5)
 _TWO_OPT, _TWO_FLIPS, _REVERSE_BOTH, _EXCHANGE, _NONE = range(5)
 _LOG = 20_000
 
@@ -37,7 +37,7 @@ class Search(NamedTuple):
 def make_search(near: Neighbours, depth: int, generator: np.random.Generator, flat: bool | None = None) -> Search:
     n = len(near.cities)
     queue, queued, touched = np.zeros(n, np.int32), np.zeros(n, np.bool_), np.zeros(n, np.uint8)
-    log, added, counts = np.zeros((_LOG, 4), np.int32), np.zeros((2 * depth + 2, 2), np.int32), np.zeros(4, np.int64)
+    log, added, counts = np.zeros((_LOG, 4), np.int32), np.zeros((2 * depth + 2, 2), np.int32), np.zeros(5, np.int64)
     return Search(make_ring(n, flat), near, depth, queue, queued, log, added, touched, counts, rng.stream(generator))
 
 
@@ -98,6 +98,13 @@ def logged_flip(s: Search, a: int, b: int, c: int, d: int) -> None:
     s.log[row, 0], s.log[row, 1], s.log[row, 2], s.log[row, 3] = a, b, c, d
     s.counts[_LOGGED] = row + 1
     flip(s.ring, np.int64(a), np.int64(b), np.int64(c), np.int64(d))  # type: ignore[arg-type]
+
+
+@inline
+def next_site(s: Search) -> int:
+    """Where to kick next: a random stride on through the cities, so that the data is mostly in the cache."""
+    s.counts[_SITE] = (s.counts[_SITE] + rng.below(s.stream, 16)) % len(s.queue)
+    return s.counts[_SITE]
 
 
 @inline

@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 16
+LANES = 64
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
@@ -35,11 +35,10 @@ def lanes_above(_: Any, values: Any, start: Any, limit: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(context.get_value_type(values.dtype), LANES)
         pointer = builder.bitcast(_address(context, builder, values, args[0], args[1]), vector.as_pointer())
-        limits = ir.Constant(vector, None)
-        for lane in range(LANES):
-            limits = builder.insert_element(limits, args[2], ir.IntType(32)(lane))
+        limits = builder.insert_element(ir.Constant(vector, None), args[2], ir.IntType(32)(0))
+        limits = builder.shuffle_vector(limits, limits, ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES))
         above = builder.icmp_signed(">", builder.load(pointer, align=1), limits)
-        return builder.zext(builder.bitcast(above, ir.IntType(LANES)), ir.IntType(64))
+        return builder.bitcast(above, ir.IntType(LANES))
 
     return types.int64(values, types.intp, values.dtype), build
 

@@ -21,6 +21,8 @@ def nearest(instance: Instance, count: int, among: np.ndarray | None = None) -> 
     """A row for each city, or for each of `among`, who then see only each other."""
     ids = np.arange(instance.n, dtype=np.int32) if among is None else among
     count = min(count, len(ids) - 1)
+    if count == 0:
+        return _empty(instance, len(ids), 0)
     if instance.points is None or len(ids) <= _SCAN_CITIES:
         near = _empty(instance, len(ids), count)
         _scan(instance.distances, ids, near)

@@ -1,0 +1,96 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats as reference
+from support import made_up
+
+from harness.analysis import curves, stats
+from harness.analysis.comparison import Comparison
+from harness.engine.records import merged
+
+samples = st.lists(st.integers(10**5, 10**5 + 500), min_size=2, max_size=30).filter(lambda s: len(set(s)) > 1)
+
+
+def compared(lengths, **options):
+    return Comparison(made_up(lengths, **options).runs)
+
+
+@given(samples, samples)
+def test_welch_agrees_with_scipy(a, b):
+    ours, theirs = stats.welch(np.array(a, float), np.array(b, float)), reference.ttest_ind(a, b, equal_var=False)
+    expected = [theirs.statistic, theirs.df, theirs.pvalue, *theirs.confidence_interval()]
+    assert ours[:5] == pytest.approx(expected, rel=1e-6, abs=1e-9)
+
+
+def test_holm_on_a_worked_example():
+    adjusted = stats.holm(np.array([0.01, 0.04, np.nan, 0.03, 0.005]))
+    assert adjusted == pytest.approx([0.03, 0.06, np.nan, 0.06, 0.02], nan_ok=True)
+
+
+def test_hedges_g_and_seeds_needed_on_a_worked_example():
+    a, b = np.array([1.0, 2, 3]), np.array([2.0, 3, 4])
+    assert stats.welch(a, b).hedges_g == pytest.approx(-0.8)
+    assert stats.seeds_needed(a, b, 1) == 17  # The textbook size for an effect of 1 at 80% power.
+
+
+def test_the_tables_of_a_clear_win():
+    a, b = [1600, 1616, 1632, 1600], [1700, 1720, 1710, 1730]
+    comparison = compared({("b", "grid:4x4"): b, ("a", "grid:4x4"): a})
+    row, test = comparison.summary.iloc[1], comparison.tests.iloc[0]
+    assert [row.gap_min, row.gap_mean, row.gap_max, row.hits, row.gap_to] == [0, 0.75, 2, 2, "optimum"]
+    assert row.gap_sd == pytest.approx(np.std([0, 1, 2, 0], ddof=1))
+    assert (test.winner, test.p) == ("a", pytest.approx(reference.ttest_ind(a, b, equal_var=False).pvalue))
+    assert test.p_mann_whitney == pytest.approx(reference.mannwhitneyu(a, b).pvalue)
+    assert comparison.verdict == "a beats every other solver on grid:4x4."
+
+
+def test_with_no_optimum_gaps_are_to_the_best_found():
+    summary = compared({("a", "x"): [200, 220], ("b", "x"): [300, 300]}).summary
+    assert (list(summary.gap_mean), set(summary.gap_to)) == ([5, 50], {"best found"})
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "words", "winner"),
+    [
+        ([5], [6], "too few", ""),
+        ([5, 5], [5, 5], "same length", ""),
+        ([5, 5], [6, 6], "no test", "a"),
+        ([0.3, 0.1 + 0.2], [0.3, 0.3], "same length", ""),
+    ],
+)
+def test_what_cannot_be_tested_gets_words(a, b, words, winner):
+    test = compared({("a", "x"): a, ("b", "x"): b}).tests.iloc[0]
+    assert (pd.isna(test.p), words in test.note, test.winner) == (True, True, winner)
+
+
+def test_a_tie_at_the_optimum_is_broken_by_time():
+    times = {"slow": [0.5, 0.6, 0.7], "quick": [0.01, 0.012, 0.011]}
+    comparison = compared({(name, "grid:4x4"): [1600] * 3 for name in times}, seconds=times)
+    assert comparison.tests[["winner", "basis"]].iloc[0].tolist() == ["quick", "time"]
+    assert "sooner" in comparison.verdict
+
+
+def test_too_few_seeds_get_a_warning_with_the_number_needed():
+    assert "about 17 seeds" in compared({("a", "x"): [11, 12, 13], ("b", "x"): [12, 13, 14]}).warnings[0]
+
+
+def test_friedman_agrees_with_scipy():
+    table = np.random.default_rng(0).integers(10, 14, (4, 10))
+    ranks = compared({(f"s{i}", f"x{j}"): [int(table[i, j])] for i in range(4) for j in range(10)}).ranks
+    assert ranks.p == pytest.approx(reference.friedmanchisquare(*table).pvalue)
+    assert ranks.critical_difference == pytest.approx(2.569 * (4 * 5 / 60) ** 0.5, abs=1e-3)
+
+
+def test_curves_hold_the_best_so_far():
+    runs = compared({("a", "grid:4x4"): [1680, None]}).details
+    assert curves.gaps_over(runs, curves.SECONDS, np.array([0, 0.1, 0.9]))[0] == pytest.approx([np.inf, 110, 5])
+    assert list(curves.time_to(runs, 1700, curves.SECONDS)) == [0.5, np.inf]
+
+
+def test_merging_never_pools_unlike_runs_or_counts_one_twice():
+    first, longer = made_up({("a", "x"): [5, 6]}), made_up({("a", "x"): [3, 4]}, budget=9, cpu="other")
+    comparison = Comparison(merged([first, first, longer]).runs)
+    assert comparison.summary[["instance", "runs"]].to_numpy().tolist() == [["x at 1 s", 2], ["x at 9 s", 2]]
+    assert "different CPUs" in comparison.warnings[0]

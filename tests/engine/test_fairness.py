@@ -1,0 +1,100 @@
+import threading
+import time
+
+import pytest
+from support import RANDOM, run, write_plugin
+
+import harness
+from harness.engine import machine
+from harness.engine.plan import make_cell, make_plan
+from harness.engine.pool import Cores
+from harness.solver.registry import Registry
+
+
+def test_compiling_and_importing_are_off_the_clock(tmp_path, backend):
+    (tmp_path / "slow_module.py").write_text("import time; time.sleep(2)")
+    body = """
+    import numba, slow_module
+    began, on_clock = time.monotonic(), run.elapsed
+    numba.njit(lambda x: x.sum())(np.ones(3))
+    run.record("share of compiling on the clock", (run.elapsed - on_clock) / (time.monotonic() - began))
+    run.offer(range(run.instance.n))
+    """
+    result = run(backend, "mine", "uniform:6", [write_plugin(tmp_path, body, extra="warm_up=False")], seconds=1.5)
+    assert result.status == "ok"
+    assert result.series["share of compiling on the clock"][0][2] < 0.5
+
+
+def test_a_run_ends_at_a_known_optimum(tmp_path, backend):
+    result = run(backend, "mine", "grid:2x3", [write_plugin(tmp_path, RANDOM)], steps=10**9)
+    assert result.length == result.curve[-1, 2] == 600
+    assert result.steps == result.curve[-1, 1] < 10_000
+
+
+def test_runs_go_seed_by_seed_in_a_shuffled_order():
+    instance = harness.load_instance("uniform:9")
+    cells = [make_cell(Registry().choose(f"ipso:m={m}"), instance, harness.Budget(1), 1) for m in range(1, 7)]
+    plan = make_plan(cells, [1, 2, 3])
+    assert [job.seed for job in plan] == [1] * 6 + [2] * 6 + [3] * 6
+    orders = {tuple(job.cell.label for job in plan if job.seed == seed) for seed in (1, 2, 3)}
+    assert len(orders) == 3
+    assert all(sorted(order) == [cell.label for cell in cells] for order in orders)
+
+
+def test_steps_give_the_same_lengths_whatever_the_jobs():
+    one, two = (harness.compare(["ipso", "ga"], "uniform:40", steps=30, seeds=3, jobs=jobs).runs for jobs in (1, 2))
+    assert list(one.length) == list(two.length)
+    assert one.length.nunique() == 6
+
+
+def test_cores_are_never_lent_twice():
+    cores, busy, clashes, served = Cores([0, 1, 2]), set(), [], []
+
+    def borrow(count):
+        with cores.lend(count) as lent:
+            clashes.extend(busy & set(lent))
+            busy.update(lent)
+            time.sleep(0.002)
+            busy.difference_update(lent)
+            served.append(len(lent) == count)
+
+    threads = [threading.Thread(target=borrow, args=(1 + i % 3,)) for i in range(30)]
+    for step in (threading.Thread.start, threading.Thread.join):
+        list(map(step, threads))
+    assert (clashes, served) == ([], [True] * 30)
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"cpu.max": "max 100000", "job/cpu.max": "250000 100000"}, 2.5),
+        ({"cpu/cpu.cfs_quota_us": "400000", "cpu/cpu.cfs_period_us": "100000"}, 4),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, float("inf")),
+    ],
+)
+def test_a_containers_quota_is_read(tmp_path, files, cores):
+    for name, text in (files | {"membership": "0::/job/step"}).items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert machine.cpu_quota(tmp_path, tmp_path / "membership") == cores
+
+
+@pytest.mark.parametrize(
+    ("solver", "instance", "reason"),
+    [
+        ("ipso-sync:threads=1000", "uniform:9", "1000 threads"),
+        ("sa", [[0, 1, 2], [3, 0, 4], [5, 6, 0]], "symmetric"),
+        ("fuzzy-pso", "uniform:5000", "at most"),
+    ],
+)
+def test_a_solver_is_skipped_with_the_reason(solver, instance, reason):
+    found = harness.solve(solver, instance)
+    assert found.status == "skipped"
+    assert reason in found.message
+
+
+def test_a_solver_object_runs_from_python():
+    def solve(run):
+        run.offer([0, 1, 2, 3])
+
+    assert harness.solve(harness.Solver("fixed", solve), [[0, 0], [0, 1], [1, 1], [1, 0]]).length == 4

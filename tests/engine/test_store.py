@@ -1,0 +1,189 @@
+"""Finished runs survive whatever happens to the command, and are never done twice."""
+
+import resource
+import shutil
+import signal
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import psutil
+import pytest
+from support import COMMAND, RANDOM, ROOT, alive, cli, csv, made_up, wait_until, write_plugin
+
+import harness
+from harness import InputError
+from harness.analysis.comparison import Comparison
+from harness.engine.records import open_records, unpack_tour
+from harness.engine.store import Store
+
+SLOW = "run.offer(run.rng.permutation(run.instance.n))\nwhile not run.done: pass"
+
+
+def stored(folder):
+    try:
+        with closing(sqlite3.connect(f"file:{folder}/store.sqlite?mode=ro", uri=True)) as db:
+            return db.execute("SELECT id, key, length FROM runs").fetchall()
+    except sqlite3.Error:
+        return []
+
+
+def test_only_what_is_missing_or_changed_is_run(tmp_path, monkeypatch):
+    plugin = write_plugin(tmp_path, RANDOM)
+
+    def new_runs(solvers="mine", instance="uniform:9", **changes):
+        before = stored(tmp_path)
+        harness.compare(
+            solvers, instance, **{"steps": 3, "seeds": 2, "out": tmp_path, "plugins": plugin, "jobs": 1, **changes}
+        )
+        assert set(before) <= set(stored(tmp_path))
+        return len(stored(tmp_path)) - len(before)
+
+    monkeypatch.setattr("harness.api.compare.publish", lambda *_: None)
+    assert [new_runs(), new_runs(), new_runs(seeds=3), new_runs(["mine", "ga"])] == [2, 0, 1, 2]
+    assert [new_runs("ga:m=5"), new_runs(instance="uniform:10"), new_runs(steps=4)] == [2, 2, 2]
+    write_plugin(tmp_path, RANDOM + "  # edited")
+    assert new_runs() == 2
+    monkeypatch.setattr("harness.engine.machine.cpu_name", lambda: "another CPU")
+    assert new_runs() == 2
+
+
+def test_a_crashed_run_is_tried_again(tmp_path):
+    plugin = write_plugin(tmp_path, f"assert os.path.exists({str(tmp_path / 'fixed')!r})\n{RANDOM}")
+    command = [
+        "compare",
+        "-s",
+        "mine",
+        "-i",
+        "uniform:9",
+        "--steps",
+        3,
+        "--seeds",
+        1,
+        "--plugin",
+        plugin,
+        "--out",
+        tmp_path,
+    ]
+    assert cli(*command).returncode == 1
+    (tmp_path / "fixed").touch()
+    assert cli(*command).returncode == 0
+    assert len(stored(tmp_path)) == 1
+
+
+def comparing(folder, seeds=30):
+    plugin = write_plugin(folder, SLOW)
+    return [
+        "compare",
+        "-s",
+        "mine",
+        "-i",
+        "uniform:30",
+        "--budget",
+        "0.1",
+        "--seeds",
+        str(seeds),
+        "--plugin",
+        str(plugin),
+        "--out",
+        str(folder),
+    ]
+
+
+@pytest.mark.parametrize(("how", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
+def test_a_kill_loses_nothing_and_leaves_no_worker(tmp_path, how, code):
+    process = subprocess.Popen(
+        [*COMMAND, *comparing(tmp_path)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
+    before = wait_until(lambda: len(rows := stored(tmp_path)) >= 3 and rows)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(how)
+    out, err = process.communicate()
+    assert (process.returncode, "Traceback" in err) == (code, False)
+    assert workers
+    wait_until(lambda: not any(map(alive, workers)), 20)
+    if how != signal.SIGKILL:
+        assert "mine" in out
+        assert "Unfinished" in out
+    assert Comparison(open_records(tmp_path).runs).summary.runs[0] >= 3
+    assert cli(*comparing(tmp_path)).returncode == 0
+    assert set(before) <= set(stored(tmp_path))
+    assert list(csv(tmp_path, "runs.csv").seed) == list(range(1, 31))
+    assert len(stored(tmp_path)) == 30
+
+
+def test_a_worker_stuck_in_compiled_code_ends_with_the_harness(tmp_path):
+    plugin = write_plugin(
+        tmp_path, f"open({str(tmp_path / 'stuck')!r}, 'w')\nsum(range(10**15))", extra="warm_up=False"
+    )
+    process = subprocess.Popen([*COMMAND, "solve", "mine", "uniform:9", "--steps", "1", "--plugin", plugin])
+    wait_until((tmp_path / "stuck").exists)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.wait()
+    assert workers
+    wait_until(lambda: not any(map(alive, workers)), 20)
+
+
+def test_a_full_disk_keeps_what_was_stored(tmp_path):
+    command = comparing(tmp_path, 16)
+    full = cli(*command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)))
+    assert (full.returncode, "disk full" in full.stderr, "Traceback" in full.stderr) == (2, True, False)
+    before = stored(tmp_path)
+    assert 0 < len(before) < 16
+    assert cli(*command).returncode == 0
+    assert set(before) < set(stored(tmp_path))
+    assert len(stored(tmp_path)) == 16
+
+
+def test_a_second_command_on_a_folder_is_refused(tmp_path):
+    with closing(Store(tmp_path)):
+        second = cli(*comparing(tmp_path))
+    assert second.returncode == 2
+    assert "Another harness command" in second.stderr
+
+
+def newer(path):
+    with closing(sqlite3.connect(path)) as db:
+        db.execute("PRAGMA user_version = 99")
+
+
+def overwritten(path):
+    with path.open("r+b") as file:
+        file.seek(8192)
+        file.write(b"\xff" * 20_000)
+
+
+@pytest.mark.parametrize(
+    ("harm", "words"),
+    [
+        (newer, "newer harness"),
+        (overwritten, "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:10_000]), "damaged"),
+        (lambda path: path.write_text("hello" * 100), "damaged"),
+    ],
+)
+def test_a_newer_or_damaged_store_is_refused_and_left_untouched(tmp_path, harm, words):
+    made_up({("a", "x"): [1, 2, 3]}, tmp_path)
+    harm(path := tmp_path / "store.sqlite")
+    before = path.read_bytes()
+    for opener in (Store, open_records):
+        with pytest.raises(InputError, match=words):
+            opener(tmp_path)
+    assert path.read_bytes() == before
+
+
+def test_a_folder_of_format_1_opens_whole(tmp_path):
+    import optuna
+
+    folder = shutil.copytree(ROOT / "tests" / "fixtures" / "format-1", tmp_path / "old")
+    records = open_records(folder)
+    instance = harness.load_instance("uniform:30")
+    assert len(records.runs) == records.planned > 0
+    assert [instance.length(unpack_tour(tour)) for tour in records.runs.tour] == list(records.runs.length)
+    assert cli("report", folder).returncode == 0
+    assert records.meta["tuning"]["solver"] in (folder / "report.html").read_text()
+    assert len(optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/optuna.db").trials) == 4
+    before = stored(folder)
+    harness.compare("ga", "uniform:30", steps=2, seeds=1, out=folder)
+    assert set(before) < set(stored(folder))

@@ -1,0 +1,94 @@
+import json
+import re
+import shutil
+import xml.etree.ElementTree as ElementTree
+
+import pytest
+from support import cli, csv, made_up
+
+from harness.problem.read import read_tour
+
+NASTY, FORMULA = "<b>&_%", "=1+1"
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    solvers = {NASTY: [10, 11, 12], FORMULA: [20, 22, None], "_[red]$x^$|\\": [30, 31, 33]}
+    made_up(
+        {(solver, name): lengths for name in (NASTY, FORMULA, "../up") for solver, lengths in solvers.items()}, folder
+    )
+    done = cli("report", folder, "--export", "all")
+    assert done.returncode == 0, done.stderr
+    return folder, done.stdout
+
+
+def test_names_stay_text_in_the_terminal_and_in_csv(report):
+    folder, printed = report
+    assert all(name in printed for name in (NASTY, FORMULA, "_[red]$x^$|\\"))
+    assert {NASTY, "'=1+1"} <= set(csv(folder, "runs.csv").solver)
+    for name in ("runs.csv", "summary.csv", "tests.csv"):
+        assert not re.search(r'(^|,)"?=', (folder / name).read_text(), re.MULTILINE)
+
+
+def test_names_stay_text_in_html_markdown_latex_and_svg(report):
+    folder, _ = report
+    html, markdown, latex = ((folder / name).read_text() for name in ("report.html", "tables.md", "tables.tex"))
+    assert ("<b>" in html, "<x>" in html, "&lt;b&gt;&amp;_%" in html) == (False, False, True)
+    assert r"&lt;b&gt;&amp;\_%" in markdown
+    assert r"\textless{}b\textgreater{}\&\_\%" in latex
+    assert r"\toprule" in latex
+    figures = list((folder / "figures").glob("*.svg"))
+    assert len(figures) >= 6
+    assert all(ElementTree.parse(path).getroot().tag.endswith("svg") for path in figures)
+
+
+def test_tours_and_ioh_data_stay_in_their_folders(report):
+    folder, _ = report
+    assert [len(read_tour(path, 16)) for path in (folder / "tours").iterdir()] == [16] * 3
+    indexes = list((folder / "ioh").glob("*/*.json"))
+    assert len(indexes) == 9
+    for index in indexes:
+        scenario = json.loads(index.read_text())["scenarios"][0]
+        rows = (index.parent / scenario["path"]).read_text().splitlines()
+        assert sum(row.startswith("1 ") for row in rows) == len(scenario["runs"])
+
+
+def test_the_page_opens_with_no_errors_and_no_requests(report):
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+        pytest.skip("needs Chromium on the PATH")
+    address, events = (report[0] / "report.html").as_uri(), []
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking", "--disable-quic"]
+        )
+        page = browser.new_page()
+        page.on("request", lambda request: events.append(request.url))
+        page.on("console", lambda message: events.append(message.text))
+        page.on("pageerror", lambda error: events.append(str(error)))
+        page.goto(address)
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        verdict, everything = page.inner_text(".verdict"), page.inner_text("body")
+        browser.close()
+    assert [event for event in events if not event.startswith("data:")] == [address]
+    assert len(widths) >= 6
+    assert all(widths)
+    assert NASTY in verdict
+    assert "It broke." in everything
+
+
+def test_several_folders_merge_with_a_warning_about_machines(tmp_path):
+    made_up({("a", "x"): [5, 6]}, tmp_path / "one")
+    made_up({("b", "x"): [7, 9]}, tmp_path / "two", cpu="another")
+    done = cli("report", tmp_path / "one", tmp_path / "two", "--out", tmp_path / "both")
+    assert "different CPUs" in done.stdout
+    assert csv(tmp_path / "both", "tests.csv")[["solver_a", "solver_b"]].to_numpy().tolist() == [["a", "b"]]
+
+
+@pytest.mark.parametrize("lengths", [{}, {("a", "x"): [None]}, {("a", "x"): [0], ("b", "x"): [0]}])
+def test_a_report_on_next_to_nothing(tmp_path, lengths):
+    made_up(lengths, tmp_path)
+    done = cli("report", tmp_path, "--export", "latex,markdown,tours,ioh")
+    assert done.returncode == 0, done.stderr
+    assert not re.search(r"\bnan\b", done.stdout, re.IGNORECASE)

@@ -1,0 +1,77 @@
+import collections
+import itertools
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import edges_of, run
+
+import harness
+from harness_solvers.kernels import exx
+from harness_solvers.kernels.annealing import BEST, CURRENT, anneal, start_walk
+
+
+def walk_on(instance, seed):
+    return start_walk(SimpleNamespace(instance=instance, rng=np.random.default_rng(seed), offer=len))
+
+
+@given(n=st.integers(3, 40), heat=st.sampled_from([0.0, 1e4, 1e6]), seed=st.integers(0, 999))
+def test_annealing_keeps_its_books(n, heat, seed):
+    instance = harness.load_instance(f"uniform:{n}")
+    walk = walk_on(instance, seed)
+    anneal(instance.distances, walk, heat, 3000)
+    assert walk.lengths[CURRENT] == walk.edges.sum() == instance.length(walk.tour)
+    assert walk.lengths[BEST] == instance.length(walk.best) <= walk.lengths[CURRENT]
+
+
+def test_the_walk_samples_the_boltzmann_distribution():
+    instance, heat = harness.load_instance("uniform:5"), 3e5
+    walk, seen = walk_on(instance, 0), collections.Counter()
+    for _ in range(30_000):
+        anneal(instance.distances, walk, heat, 40)
+        seen[walk.lengths[CURRENT]] += 1 / 30_000
+    lengths = np.unique([instance.length([0, *rest]) for rest in itertools.permutations(range(1, 5))])
+    weights = np.exp(-lengths / heat)
+    assert [seen[length] for length in lengths] == pytest.approx(weights / weights.sum(), abs=0.01)
+
+
+def test_the_thesis_schedule(backend):
+    series = run(backend, "sa:t0=1000,alpha=0.5,r=100", "uniform:20", steps=1000).series["temperature"]
+    assert [value for _, _, value in series] == [1000 * 0.5 ** ((steps - 1) // 100) for _, steps, _ in series]
+
+
+def plain_exx(first, second, city):
+    one, two = (list(np.roll(tour, -1 - list(tour).index(city))) for tour in (first, second))
+    while one[0] != two[0]:
+        i, j = one.index(two[0]) + 1, two.index(one[0]) + 1
+        one, two = one[i:] + one[:i][::-1], two[j:] + two[:j][::-1]
+    return one, two
+
+
+def fast_exx(instance, first, second, city):
+    pair = exx.make_pair(len(first))
+    exx.set_parents(pair, np.array(first, np.int32), np.array(second, np.int32))
+    return exx.exchange(instance.distances, pair, city), *pair.tours
+
+
+def test_the_exx_example():
+    _, one, two = fast_exx(harness.load_instance("uniform:8"), np.arange(8), np.array([2, 5, 4, 1, 6, 7, 3, 8]) - 1, 1)
+    assert [edges_of(one + 1), edges_of(two + 1)] == [
+        edges_of([1, 2, 5, 4, 3, 8, 7, 6]),
+        edges_of([1, 4, 5, 6, 7, 3, 2, 8]),
+    ]
+
+
+@given(n=st.integers(3, 30), seed=st.integers(0, 9999))
+def test_exx_matches_the_plain_version_and_conserves_edges(n, seed):
+    instance, generator = harness.load_instance(f"uniform:{n}"), np.random.default_rng(seed)
+    parents = generator.permutation(n), generator.permutation(n)
+    gain, *children = fast_exx(instance, *parents, seed % n)
+    assert list(map(edges_of, children)) == list(map(edges_of, plain_exx(*parents, seed % n)))
+    before, after = (
+        collections.Counter(edge for tour in pair for edge in edges_of(tour)) for pair in (parents, children)
+    )
+    assert before == after
+    assert gain == instance.length(parents[0]) - instance.length(children[0])

@@ -1,0 +1,120 @@
+import json
+import subprocess
+
+import optuna
+import pytest
+from support import COMMAND, cli, csv, wait_until, write_plugin
+
+import harness
+from harness import InputError
+from harness.solver.registry import Registry
+
+MODEL = """
+from typing import Literal
+class Knobs(harness.Params):
+    luck: float = harness.param(0.9, 0, 1)
+    colour: Literal["red", "blue"] = "red"
+    size: int = harness.param(3, 1, 100, log=True)
+"""
+# A grid's cities in their own order make a short tour; the nearer luck is to 0.2, the fewer are shuffled.
+BODY = """
+tour = np.arange(run.instance.n)
+run.rng.shuffle(tour[: 10 + int(abs(run.params.luck - 0.2) * 70)])
+run.offer(tour)
+"""
+
+
+def plugin(folder, body=BODY):
+    return write_plugin(folder, body, extra="Knobs, warm_up=False", preamble=MODEL)
+
+
+def study_in(folder):
+    return optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/optuna.db")
+
+
+def test_tuning_finds_a_better_setting_and_keeps_fixed_values(tmp_path):
+    options = ["--plugin", plugin(tmp_path), "--steps", 1, "--out", tmp_path]
+    done = cli("tune", "mine:colour=blue", "grid:8x8", "grid:9x8", "--trials", 25, "--seeds", 2, *options)
+    best = json.loads((tmp_path / "best.json").read_text())
+    assert done.stdout.splitlines()[-1] == best["solver"], done.stderr
+    assert Registry([tmp_path / "plugin.py"]).choose(best["solver"]).fixed == best["params"]
+    assert (best["params"]["colour"], abs(best["params"]["luck"] - 0.2) < 0.2) == ("blue", True)
+    assert "Tuning helped" in (tmp_path / "report.html").read_text()
+    trials = study_in(tmp_path).trials
+    assert (len(trials), trials[0].params) == (25, {"luck": 0.9, "size": 3})
+    assert any(trial.state.name == "PRUNED" for trial in trials)
+    assert csv(tmp_path, "runs.csv").seed.min() > 3 * 10**9
+
+
+def test_it_says_so_when_tuning_gains_nothing(tmp_path):
+    useless = plugin(tmp_path, "run.offer(run.rng.permutation(run.instance.n))")
+    tuning = harness.tune("mine", "uniform:30", steps=1, trials=8, seeds=1, strategy="grid", plugins=useless)
+    assert tuning.verdict.startswith("Tuning gained nothing")
+    assert set(tuning.trials.luck) == {0, 1}
+
+
+def test_settings_that_crash_lose_and_a_solver_that_always_does_is_an_error(tmp_path):
+    fragile = plugin(tmp_path, "assert run.params.colour == 'red'\n" + BODY)
+    tuning = harness.tune(
+        "mine:size=1,luck=0.5", "grid:8x8", steps=1, trials=2, seeds=1, strategy="grid", plugins=fragile
+    )
+    assert (tuning.params["colour"], sorted(tuning.trials.state)) == ("red", ["complete", "fail"])
+    with pytest.raises(InputError, match="Every trial.*ZeroDivisionError"):
+        harness.tune("mine", "grid:8x8", steps=1, trials=1, plugins=plugin(tmp_path, "1 / 0"))
+
+
+def test_a_killed_study_resumes_to_the_same_count_of_trials(tmp_path):
+    slow = plugin(tmp_path, f"open({str(tmp_path / 'log')!r}, 'a').write('x')\ntime.sleep(0.05)\n{BODY}")
+    command = [
+        "tune",
+        "mine",
+        "grid:8x8",
+        "--steps",
+        "1",
+        "--trials",
+        "14",
+        "--seeds",
+        "2",
+        "--plugin",
+        slow,
+        "--out",
+        tmp_path,
+    ]
+    process = subprocess.Popen([*COMMAND, *command], stderr=subprocess.DEVNULL)
+    wait_until(lambda: (tmp_path / "log").exists() and (tmp_path / "log").stat().st_size >= 9)
+    process.kill()
+    process.wait()
+    before = {trial.number: trial.value for trial in study_in(tmp_path).trials if trial.state.name == "COMPLETE"}
+    assert cli(*command).returncode == 0
+    trials = study_in(tmp_path).trials
+    assert before
+    assert before.items() <= {trial.number: trial.value for trial in trials}.items()
+    assert sum(trial.state.name in ("COMPLETE", "PRUNED") for trial in trials) == 14
+    assert all(trial.state.is_finished() for trial in trials)
+
+
+def test_the_guideline_gives_each_step_and_its_reason(tmp_path):
+    tuning = harness.tune("ipso", "uniform:150", steps=40, seeds=1, strategy="guideline", out=tmp_path)
+    assert tuning.notes[1].startswith("Start wide, with many particles: ipso:m=128,c1=0.7,c2=0.05")
+    assert tuning.params["c2"] > tuning.params["c1"]
+    assert "is in that regime" in tuning.notes[-1]
+    assert "The weights" in (tmp_path / "report.html").read_text()
+
+
+def test_compare_tunes_first_and_keeps_the_users_label(tmp_path):
+    runs = harness.compare("mine", "grid:8x8", steps=1, seeds=2, tune=6, plugins=plugin(tmp_path)).runs
+    assert (list(runs.solver), list(runs.seed)) == (["mine"] * 2, [1, 2])
+    assert json.loads(runs.params[0])["luck"] < 0.9
+
+
+@pytest.mark.parametrize(
+    ("solver", "options", "words"),
+    [
+        ("sa", {"strategy": "guideline"}, "m, c1 and c2"),
+        ("ipso:m=4,c1=1,c2=1", {}, "nothing to tune"),
+        ("sa", {"strategy": "tp"}, "tpe"),
+    ],
+)
+def test_what_cannot_be_tuned_is_refused(solver, options, words):
+    with pytest.raises(InputError, match=words):
+        harness.tune(solver, "uniform:9", **options)
