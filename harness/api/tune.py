@@ -63,9 +63,8 @@ def tune(
         target = Target(engine, choice, problems, allowance, seeds)
         runs = (effort.most_runs() + 13 * seeds) * len(problems)
         time = f", or {duration(runs * allowance.seconds / engine.backend.slots)}" if allowance.seconds else ""
-        engine.watcher.say(
-            f"Tuning {choice.label} on {', '.join(names)} by {strategy}, at {allowance} a run: at most {runs:,} runs{time}."
-        )
+        task = f"Tuning {choice.label} on {', '.join(names)} by {strategy}, at {allowance} a run"
+        engine.watcher.say(f"{task}: at most {runs:,} runs{time}.")
 
         def finish() -> None:
             if not record.solver:

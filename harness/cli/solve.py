@@ -44,9 +44,8 @@ def command(
         facts = dataclasses.asdict(found) | {"tour": None if found.tour is None else (found.tour + 1).tolist()}
         print(json.dumps({name: value for name, value in facts.items() if name != "output"}))
     elif found.length is not None:
-        print(
-            f"{solver} on {found.instance}: {describe(found.length, found.optimum)}; {found.seconds:.3f} s, {found.steps:,} steps"
-        )
+        work = f"{found.seconds:.3f} s, {found.steps:,} steps"
+        print(f"{solver} on {found.instance}: {describe(found.length, found.optimum)}; {work}")
     if out and found.tour is not None:
         write_file(out, tour_text(found.tour, found.instance, f"Length {found.length}, by {solver} with seed {seed}"))
     raise Exit(int(found.status in ("invalid", "crashed")))

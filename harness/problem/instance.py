@@ -120,9 +120,9 @@ class Instance:
         return frozen(self._table(self.distance_dtype))
 
     @cached_property
-    def distance_dtype(self) -> type:
+    def distance_dtype(self) -> np.dtype[Any]:
         """An integer type that holds any one distance."""
-        return np.int32 if isinstance(self.distances, np.ndarray) else np.int64
+        return np.dtype(np.int32 if isinstance(self.distances, np.ndarray) else np.int64)
 
     @cached_property
     def points(self) -> np.ndarray | None:
@@ -194,7 +194,7 @@ class Instance:
     def _whole_weights(self) -> np.ndarray:
         return (self._data if self.integral else self._data * self.scale + 0.5).astype(np.int64)
 
-    def _table(self, dtype: type) -> np.ndarray:
+    def _table(self, dtype: Any) -> np.ndarray:
         table: np.ndarray = np.empty((self.n, self.n), dtype)
         metric.fill_table(self._metric, table)
         return table

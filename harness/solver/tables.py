@@ -19,8 +19,8 @@ T = TypeVar("T", bound=Table)
 def parse_toml(text: str, model: type[T]) -> T:
     try:
         return model.model_validate(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"It is not valid TOML: {error}.") from None
+    except tomllib.TOMLDecodeError as failure:
+        raise InputError(f"It is not valid TOML: {failure}.") from None
     except pydantic.ValidationError as failure:
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")

@@ -42,10 +42,8 @@ def judge(claim: Claim, runs: pd.DataFrame) -> tuple[str, str]:
     tally = f"Holds in {len(held)} of {len(checks)} checks and fails in {len(against)}. " * (len(checks) > 1)
     lead = "" if len(checks) == 1 or verdict == REPRODUCED else "Against: " if against else "Open: "
     more = f"; and {len(shown) - 3} more" * (len(shown) > 3)
-    return (
-        verdict,
-        f"{tally}{lead}{'; '.join(check.words for check in shown[:3])}{more}.{' Some runs gave no tour.' * (not complete)}",
-    )
+    evidence = f"{tally}{lead}{'; '.join(check.words for check in shown[:3])}{more}."
+    return verdict, evidence + " Some runs gave no tour." * (not complete)
 
 
 def _instances(claim: Claim, runs: pd.DataFrame, planned: bool) -> set[tuple[str, str]]:

@@ -56,7 +56,7 @@ class Measure(Table):
     where: dict[str, Any] = {}
     """Parameter values, or [low, high] ranges."""
     metric: str = "gap"
-    at: float = pydantic.Field(1.0, ge=0, le=1)
+    at: float = pydantic.Field(default=1.0, ge=0, le=1)
     """For gaps and series: when, as a share of the budget."""
     pool: Literal["solvers", "instances"] | None = None
     """Treat all the solvers and settings as one sample; or the instances too."""

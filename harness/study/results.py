@@ -28,7 +28,8 @@ class StudyResults:
             return self.comparison.verdict
         counts = self.claims.verdict.value_counts()
         kinds = [kind for kind in (claims.REPRODUCED, claims.NOT_REPRODUCED, claims.UNDECIDED) if kind in counts]
-        return f"Of {len(self.claims)} claim{'s' * (len(self.claims) > 1)}: {', '.join(f'{counts[kind]} {kind}' for kind in kinds)}."
+        tally = ", ".join(f"{counts[kind]} {kind}" for kind in kinds)
+        return f"Of {len(self.claims)} claim{'s' * (len(self.claims) > 1)}: {tally}."
 
     @property
     def warnings(self) -> list[str]:

@@ -46,7 +46,7 @@ def follow(target: Target, study: optuna.Study, space: Space) -> tuple[Choice, l
             )
         finding = "The curve has flattened, so stop here" if fall < FLAT else "It is still falling"
         story.append(
-            f"{reason}: {choice.label} has a gap of {score:.2f}%, and gained {fall:.2f}% in its last quarter. {finding}."
+            f"{reason}: {choice.label} has a gap of {score:.2f}%; its last quarter gained {fall:.2f}%. {finding}."
         )
         target.engine.watcher.say(story[-1])
         if fall < FLAT:
@@ -64,7 +64,7 @@ def regime(target: Target, winner: dict[str, Any]) -> str | None:
     kinds = {True: "large c1 with small c2", False: "small c1 with large c2"}
     predicted, found = fall < FLAT, winner["c1"] > winner["c2"]
     return (
-        f"The guideline predicts {kinds[predicted]}, since {probe.label} {'flattens' if predicted else 'does not flatten'} "
+        f"The guideline predicts {kinds[predicted]}, since {probe.label} does{' not' * (not predicted)} flatten "
         f"within the budget (it gains {fall:.2f}% in its last quarter). The winner, with c1={winner['c1']} and "
         f"c2={winner['c2']}, is {'in' if predicted == found else 'not in'} that regime."
     )

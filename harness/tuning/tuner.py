@@ -197,4 +197,5 @@ def _verdict(target: Target, winner: list[Outcome], rivals: list[tuple[str, list
             basis = "no spread to test" if not test else "Welch p < 0.001" if p < 0.001 else f"Welch p = {p:.3f}"
             findings.append(f"{relation} {name} at {sample.mean():.2f}% ({basis})")
     opening = "Tuning helped." if gained[0] else "Tuning gained nothing measurable over the defaults."
-    return f"{opening} On {len(ours)} fresh seeds the winner has a mean gap of {ours.mean():.2f}%: it {', and '.join(findings)}."
+    result = f"On {len(ours)} fresh seeds the winner has a mean gap of {ours.mean():.2f}%"
+    return f"{opening} {result}: it {', and '.join(findings)}."

@@ -33,7 +33,7 @@ class AutoParams(Params):
 def solve(run: Run) -> None:
     params = run.params
     if params.method == "chained-lk":
-        chained_lk.search_with(run, chained_lk.LkParams())
+        chained_lk.search_with(run, chained_lk.LkParams().resolved(run.instance, run.budget))
         return
     evolution = eax.Evolution(run, params.children, params.stall)
     near = quadrant(run.instance, params.candidates, 1)

@@ -1,27 +1,35 @@
 """Chained Lin-Kernighan (Applegate, Cook and Rohe)."""
 
+from typing import Any
+
 import numpy as np
 
-from harness import Distances, Params, Run, Solver, distance, inline, kernel, param
+from harness import Budget, Distances, Instance, Params, Run, Solver, distance, inline, kernel, param
 from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.greedy import greedy_tour
 from harness_solvers.kernels.neighbours import quadrant, spatial_order
 from harness_solvers.kernels.ring import FLAT_CITIES, beside, between
 from harness_solvers.papers import APPLEGATE
 
+_SHORT = 3
+
 
 class LkParams(Params):
     candidates: int = param(8, 4, 32, tune=(4, 16), help="Neighbours that a move may add an edge to")
-    per_quadrant: int = param(1, 0, 8, tune=(0, 3), help="How many of them come from each quadrant")
-    depth: int = param(6, 1, 50, log=True, help="3-opt moves in a chain")
-    walk: int = param(50, 1, 1000, log=True, tune=(3, 300), help="Steps of the random walks that place a kick")
+    per_quadrant: int | None = param(None, 0, 8, tune=(0, 3), help="How many of them come from each quadrant")
+    depth: int | None = param(None, 1, 50, log=True, help="3-opt moves in a chain")
+    walk: int = param(80, 1, 1000, log=True, tune=(3, 300), help="Steps of the random walks that place a kick")
+
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
+        # A large instance gets few kicks a city, so each descent must reach further.
+        return {"depth": 25, "per_quadrant": 2} if instance.n > FLAT_CITIES else {"depth": 6, "per_quadrant": 1}
 
 
 def solve(run: Run) -> None:
     search_with(run, run.params)
 
 
-def search_with(run: Run, params: LkParams) -> None:
+def search_with(run: Run, params: Any) -> None:
     run.step(0)
     instance, names = run.instance, np.arange(run.instance.n, dtype=np.int32)
     if instance.n > FLAT_CITIES and instance.points is not None:  # Near cities then share cache lines.
@@ -34,15 +42,18 @@ def search_with(run: Run, params: LkParams) -> None:
     search, tour = lk.make_search(near, params.depth, run.rng), greedy_tour(instance, near)
     run.offer(names[tour])
 
-    lk.start(search, tour, np.arange(instance.n, dtype=np.int32))
-    offered = run.elapsed
-    while not lk.settled(search) and not run.expired:
-        lk.descend(d, search, 500, False)
-        if lk.settled(search) or run.elapsed - offered > min(run.remaining, 2e-6 * instance.n):
-            run.offer(names[lk.current(search)])
-            offered = run.elapsed
-    if lk.settled(search):
-        run.record("first local optimum (s)", run.elapsed)
+    # Short chains make most of the gain at a fraction of the cost, so they get a descent of their own first.
+    for depth, milestone in ((min(params.depth, _SHORT), "first"), (params.depth, "full-depth")):
+        lk.start(search, tour, np.arange(instance.n, dtype=np.int32))
+        offered = run.elapsed
+        while not lk.settled(search):
+            if run.expired:
+                return
+            lk.descend(d, search._replace(depth=depth), 200, False)
+            if lk.settled(search) or run.elapsed - offered > min(run.remaining, 2e-6 * instance.n):
+                run.offer(names[tour := lk.current(search)])
+                offered = run.elapsed
+        run.record(f"{milestone} local optimum (s)", run.elapsed)
 
     for kicks in run.slices():
         if kick_and_descend(d, search, params.walk, kicks):

@@ -33,7 +33,7 @@ def solve(run: Run) -> None:
     n, evolution = run.instance.n, Evolution(run, run.params.children, run.params.stall)
     search = lk.make_search(quadrant(run.instance, 24, 3), 0, run.rng)
     while not evolution.pace.finished:  # A population that has converged makes way for a new one.
-        tours = []
+        tours: list[np.ndarray] = []
         while len(tours) < run.params.population:
             tours.append(lk.improved(run, search, random_tour(run.rng, n)))
             run.offer(tours[-1])

@@ -81,7 +81,7 @@ def store(runs: int, report: bool) -> list[float]:
         if report:
             page = publish(*results_of(engine), Path(name))
             print(
-                f"A report on {runs:,} runs: {time.perf_counter() - marks[-1]:.1f} s, {page.stat().st_size / 1e6:.1f} MB"
+                f"Report on {runs:,} runs: {time.perf_counter() - marks[-1]:.1f} s, {page.stat().st_size / 1e6:.1f} MB"
             )
     return figures
 

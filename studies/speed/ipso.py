@@ -45,9 +45,7 @@ def on_two_threads() -> None:
     serial = statistics.median(runs.seconds[runs.solver == solvers[0]])
     for solver, rows in runs.groupby("solver", sort=False):
         speed = serial / statistics.median(rows.seconds)
-        print(
-            f"{solver}: {speed:.2f} times ipso's rate; gap {rows.gap_percent.mean():.2f} ± {rows.gap_percent.sem():.2f}%"
-        )
+        print(f"{solver}: {speed:.2f} times as fast; gap {rows.gap_percent.mean():.2f} ± {rows.gap_percent.sem():.2f}%")
 
 
 if __name__ == "__main__":

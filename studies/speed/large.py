@@ -24,9 +24,10 @@ def chained_lk() -> None:
     figures = []
     for n in (100_000, 1_000_000):
         run = harness.compare("chained-lk", f"uniform:{n}", steps=1, seeds=1).details.iloc[0]
-        figures.append((json.loads(run.series)["first local optimum (s)"][0][2], run.peak_memory / 1e6))
-        print(f"uniform:{n}: first local optimum after {figures[-1][0]:.1f} s, in {figures[-1][1]:.0f} MB", flush=True)
-    print(f"Time grows {figures[1][0] / figures[0][0]:.1f} times, and memory {figures[1][1] / figures[0][1]:.1f} times")
+        times = [json.loads(run.series)[f"{which} local optimum (s)"][0][2] for which in ("first", "full-depth")]
+        figures.append([*times, run.peak_memory / 1e6])
+        print("uniform:{}: first local optimum {:.1f} s, at full depth {:.1f} s, {:.0f} MB".format(n, *figures[-1]))
+    print("Growth: {:.1f}, {:.1f} and {:.1f} times".format(*(b / a for a, b in zip(*figures, strict=True))), flush=True)
 
 
 def lco() -> None:

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats as reference
-from support import made_up
 
 from harness.analysis import curves, stats
 from harness.analysis.comparison import Comparison
 from harness.engine.records import merged
+from support import made_up
 
 samples = st.lists(st.integers(10**5, 10**5 + 500), min_size=2, max_size=30).filter(lambda s: len(set(s)) > 1)
 

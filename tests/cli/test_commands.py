@@ -4,9 +4,9 @@ import subprocess
 import sys
 
 import pytest
-from support import RANDOM, ROOT, cli, csv, write_plugin
 
 import harness
+from support import RANDOM, ROOT, cli, csv, write_plugin
 
 
 def test_help_loads_no_heavy_library():

@@ -2,10 +2,10 @@
 
 import psutil
 import pytest
-from support import RANDOM, alive, run, write_plugin
 
 import harness
 from harness.engine.engine import Resources
+from support import RANDOM, alive, run, write_plugin
 
 OFFER = "run.offer(range(run.instance.n))\n"
 SPIN = "import numba\n@numba.njit\ndef spin(x):\n    while x[0] >= 0:\n        x[0] = (x[0] * 3 + 1) % 1001\n"

@@ -3,12 +3,12 @@ import subprocess
 import sys
 
 import pytest
-from support import RANDOM, cli, wait_until, write_plugin
 
 import harness
 from harness import InputError
 from harness.engine import machine
 from harness.engine.engine import Watcher
+from support import RANDOM, cli, wait_until, write_plugin
 
 distributed = pytest.importorskip("distributed", reason="needs the extra `cluster`")
 

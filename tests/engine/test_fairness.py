@@ -2,13 +2,13 @@ import threading
 import time
 
 import pytest
-from support import RANDOM, run, write_plugin
 
 import harness
 from harness.engine import machine
 from harness.engine.plan import make_cell, make_plan
 from harness.engine.pool import Cores
 from harness.solver.registry import Registry
+from support import RANDOM, run, write_plugin
 
 
 def test_compiling_and_importing_are_off_the_clock(tmp_path, backend):

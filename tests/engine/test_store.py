@@ -9,13 +9,13 @@ from contextlib import closing
 
 import psutil
 import pytest
-from support import COMMAND, RANDOM, ROOT, alive, cli, csv, made_up, wait_until, write_plugin
 
 import harness
 from harness import InputError
 from harness.analysis.comparison import Comparison
 from harness.engine.records import open_records, unpack_tour
 from harness.engine.store import Store
+from support import COMMAND, RANDOM, ROOT, alive, cli, csv, made_up, wait_until, write_plugin
 
 SLOW = "run.offer(run.rng.permutation(run.instance.n))\nwhile not run.done: pass"
 

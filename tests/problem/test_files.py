@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import data_path, tsplib
 
 import harness
 from harness import InputError
 from harness.problem import catalog
 from harness.problem.read import read_instance, read_tour
 from harness.problem.write import problem_text, tour_text
+from support import data_path, tsplib
 
 COORDS = """NAME : five
 COMMENT : café

@@ -4,9 +4,9 @@ import shutil
 import xml.etree.ElementTree as ElementTree
 
 import pytest
-from support import cli, csv, made_up
 
 from harness.problem.read import read_tour
+from support import cli, csv, made_up
 
 NASTY, FORMULA = "<b>&_%", "=1+1"
 

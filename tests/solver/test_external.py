@@ -3,9 +3,9 @@ import sys
 
 import psutil
 import pytest
-from support import ROOT, alive, run
 
 from harness.solver.registry import Registry
+from support import ROOT, alive, run
 
 PROGRAM = """
 import os, subprocess, sys, time
@@ -13,7 +13,8 @@ instance, tour, mode = sys.argv[1:4]
 n = int(next(line for line in open(instance) if line.startswith("DIMENSION")).split()[-1])
 if mode == "fail":
     sys.exit("no licence")
-lines = [f"{n} {n}", *(f"{i} {(i + 1) % n} 1" for i in range(n))] if mode == "edges" else range(1, n + (mode != "short"))
+edges = [f"{n} {n}", *(f"{i} {(i + 1) % n} 1" for i in range(n))]
+lines = edges if mode == "edges" else range(1, n + (mode != "short"))
 print(sys.argv[4:], open("settings.txt").read(), flush=True)
 open(tour, "w").write("\\n".join(map(str, lines)))
 if mode == "linger":

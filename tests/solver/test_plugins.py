@@ -1,10 +1,10 @@
 import pytest
-from support import RANDOM, ROOT, run, write_plugin
 
 import harness
 from harness import InputError
 from harness.api.check import check
 from harness.solver.registry import Registry
+from support import RANDOM, ROOT, run, write_plugin
 
 EXAMPLE = ROOT / "plugins" / "example" / "harness_example.py"
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import edges_of, run
 
 import harness
 from harness_solvers.kernels import exx
 from harness_solvers.kernels.annealing import BEST, CURRENT, anneal, start_walk
+from support import edges_of, run
 
 
 def walk_on(instance, seed):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support import edges_of, run
 
 import harness
 from harness_solvers.classics.pso import decode
+from support import edges_of, run
 
 COSTS = np.random.default_rng(0).integers(1, 10**8, (40, 40))
 INSTANCES = [harness.load_instance("uniform:40"), harness.load_instance(COSTS)]

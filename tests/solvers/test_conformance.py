@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support import data_path, held_karp, run, tsplib, two_cores
 
 import harness
 from harness.api.check import check
 from harness.solver.registry import Registry
+from support import data_path, held_karp, run, tsplib, two_cores
 
 BUILT_IN = [name for name, (_, origin) in Registry().solvers.items() if origin.target == "harness_solvers"]
 

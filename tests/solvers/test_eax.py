@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import edges_of, run
 
 import harness
 from harness_solvers.cmx import breeding
@@ -15,6 +14,7 @@ from harness_solvers.kernels.eax.generation import breed
 from harness_solvers.kernels.eax.population import make_tours, member, put
 from harness_solvers.kernels.edges import entropy
 from harness_solvers.kernels.tours import random_tours
+from support import edges_of, run
 
 find_cycles, make_child, choose_mate = map(harness.kernel, (cycles.find_cycles, child.make_child, breeding.choose_mate))
 

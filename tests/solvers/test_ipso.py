@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import edges_of, run, two_cores
 
 import harness
 from harness_solvers import ga
@@ -15,6 +14,7 @@ from harness_solvers.ipso.swarm import make_swarm
 from harness_solvers.kernels import edges, rng
 from harness_solvers.kernels.insertion import make_bench, padded
 from harness_solvers.kernels.tours import measure, random_tours
+from support import edges_of, run, two_cores
 
 shares = st.sampled_from([0.0, 0.05, 0.5, 0.95, 1.0])
 

@@ -3,12 +3,12 @@ from types import SimpleNamespace
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from support import edges_of
 
 import harness
 from harness_solvers.kernels import threads
 from harness_solvers.kernels.tours import measure
 from harness_solvers.lco import divided, moves, plain
+from support import edges_of
 
 exchange, smooth = harness.kernel(moves.exchange), harness.kernel(moves.smooth)
 

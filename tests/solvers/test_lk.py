@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import edges_of
 
 import harness
 from harness_solvers.chained_lk import kick_and_descend
 from harness_solvers.kernels import lk, ring
 from harness_solvers.kernels.greedy import greedy_tour
 from harness_solvers.kernels.neighbours import nearest, quadrant
+from support import edges_of
 
 flip, beside, between = map(harness.kernel, (ring.flip, ring.beside, ring.between))
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import edges_of, held_karp, run
 
 import harness
 from harness_solvers.pva.circle import BEST, RULES, Rule, adjust_groups, make_circle, search
 from harness_solvers.pva.solver import fuse, unfold
+from support import edges_of, held_karp, run
 
 SPEEDS = np.array([10.0, 12, 29, 14, 20, 17, 24, 26])
 

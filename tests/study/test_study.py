@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from support import ROOT, cli, csv, made_up
 
 from harness import InputError
 from harness.analysis.comparison import Comparison
@@ -8,6 +7,7 @@ from harness.api.study import study_cost
 from harness.solver.registry import Registry
 from harness.study.claims import NOT_REPRODUCED, REPRODUCED, UNDECIDED, judge
 from harness.study.model import Claim, read_study
+from support import ROOT, cli, csv, made_up
 
 STUDIES = sorted((ROOT / "studies").glob("*.toml"))
 TINY = """

@@ -3,11 +3,11 @@ import subprocess
 
 import optuna
 import pytest
-from support import COMMAND, cli, csv, wait_until, write_plugin
 
 import harness
 from harness import InputError
 from harness.solver.registry import Registry
+from support import COMMAND, cli, csv, wait_until, write_plugin
 
 MODEL = """
 from typing import Literal

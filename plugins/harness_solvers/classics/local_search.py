@@ -9,7 +9,7 @@ from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.machine import move
 from harness_solvers.kernels.neighbours import Neighbours, nearest, quadrant
 from harness_solvers.kernels.ring import Ring, beside, flip, load, make_ring
-from harness_solvers.kernels.tours import random_tour, tour_length
+from harness_solvers.kernels.tours import random_tour, tour_length, wide
 from harness_solvers.papers import HONJO
 
 _MEMORY = 8  # Removed edges that a city remembers.
@@ -79,11 +79,11 @@ def tabu_moves(d: Distances, s: Tabu, tenure: int, moves: int) -> None:
         least, chosen = 1 << 61, (-1, -1, -1, -1)
         for a in range(len(ring.order)):
             for side in range(2):
-                b = np.int64(beside(ring, a, side == 0))
+                b = wide(beside(ring, a, side == 0))
                 old = distance(d, a, b)
                 for k in range(s.near.cities.shape[1]):
-                    c = np.int64(s.near.cities[a, k])
-                    e = np.int64(beside(ring, c, side == 0))
+                    c = wide(s.near.cities[a, k])
+                    e = wide(beside(ring, c, side == 0))
                     delta = s.near.costs[a, k] - old + distance(d, b, e) - distance(d, c, e)
                     if delta >= least or c == b or e == a:
                         continue
@@ -92,7 +92,7 @@ def tabu_moves(d: Distances, s: Tabu, tenure: int, moves: int) -> None:
                         barred |= s.removed[a, slot, 0] == c and s.removed[a, slot, 1] > counts[_NOW]
                         barred |= s.removed[b, slot, 0] == e and s.removed[b, slot, 1] > counts[_NOW]
                     if not barred or counts[_LENGTH] + delta < counts[_BEST]:
-                        least, chosen = delta, (a, b, c, e)  # type: ignore[assignment]
+                        least, chosen = delta, (a, b, c, e)
         if chosen[0] < 0:
             continue
         flip(ring, chosen[0], chosen[1], chosen[2], chosen[3])

@@ -152,9 +152,7 @@ class _Stage:
             if not (count := self.pace.take(size - done)):
                 return False
             turn[0], done = done, done + count
-            self._together(
-                lambda t, stop=done: breed(d, old, new, how, seeds, turn, stop, self._workshops[t], shared[t])
-            )  # type: ignore[misc]
+            self._together(lambda t: breed(d, old, new, how, seeds, turn, done, self._workshops[t], shared[t]))  # noqa: B023
             if new.length[leader := new.length[:done].argmin(), 0] < self._best:
                 self._best = new.length[leader, 0]
                 self._run.offer(new.order[leader])
@@ -171,15 +169,15 @@ def migrate(tours: Tours, island_size: int, count: int) -> None:
 
 _COMMON: dict[str, Any] = {"paper": KUGA, "step": "one parent's turn", "symmetric_only": True, "max_cities": 100_000}
 _PAPER = {"families": 15, "stall": 100_000, "crossovers": 30, "mode2": "diversity"}
+_CMX = {**_PAPER, "islands": 24, "island_size": 50, "generations": 200, "mode1": "diversity", "children": 10}
+_FMX = {**_PAPER, "islands": 4, "island_size": 300, "generations": 100, "mode1": "convergence"}
 SOLVERS = [
     Solver(
         "cmx", solve, CmxParams, description="Centralised multiple crossover: EAX islands with no migration",
-        paper_settings={"att532": {**_PAPER, "islands": 24, "island_size": 50, "generations": 200, "mode1": "diversity"}},
-        **_COMMON,
+        paper_settings={"att532": _CMX}, **_COMMON,
     ),
     Solver(
         "fmx", solve, FmxParams, description="Family merging crossover: EAX islands with migration and HeSEA",
-        paper_settings={"att532": {**_PAPER, "islands": 4, "island_size": 300, "generations": 100, "mode1": "convergence"}},
-        **_COMMON,
+        paper_settings={"att532": _FMX}, **_COMMON,
     ),
 ]  # fmt: skip

@@ -12,7 +12,7 @@ from harness import Distances, Run, distance, inline, kernel, routine
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.neighbours import Neighbours
 from harness_solvers.kernels.ring import Ring, beside, between, flip, load, make_ring, read
-from harness_solvers.kernels.tours import after, at
+from harness_solvers.kernels.tours import after, at, wide
 
 _HEAD, _WAITING, _LOGGED, _CHAIN, _SITE = range(5)
 _TWO_OPT, _TWO_FLIPS, _REVERSE_BOTH, _EXCHANGE, _NONE = range(5)
@@ -97,7 +97,7 @@ def logged_flip(s: Search, a: int, b: int, c: int, d: int) -> None:
     row = s.counts[_LOGGED]
     s.log[row, 0], s.log[row, 1], s.log[row, 2], s.log[row, 3] = a, b, c, d
     s.counts[_LOGGED] = row + 1
-    flip(s.ring, np.int64(a), np.int64(b), np.int64(c), np.int64(d))  # type: ignore[arg-type]
+    flip(s.ring, wide(a), wide(b), wide(c), wide(d))
 
 
 @inline
@@ -115,8 +115,8 @@ def forget(s: Search) -> None:
 @inline
 def undo(s: Search, down_to: int) -> None:
     for row in range(s.counts[_LOGGED] - 1, down_to - 1, -1):
-        a, b, c, d = np.int64(s.log[row, 0]), np.int64(s.log[row, 1]), np.int64(s.log[row, 2]), np.int64(s.log[row, 3])
-        flip(s.ring, a, c, b, d)  # type: ignore[arg-type]
+        a, b, c, d = wide(s.log[row, 0]), wide(s.log[row, 1]), wide(s.log[row, 2]), wide(s.log[row, 3])
+        flip(s.ring, a, c, b, d)
     s.counts[_LOGGED] = down_to
 
 
@@ -125,7 +125,7 @@ def _improve(d: Distances, s: Search, t1: int) -> int:
     """Try a chain from each edge of t1. Returns the gain of the first that pays."""
     mark = s.counts[_LOGGED]
     for side in range(2):
-        t2 = np.int64(beside(s.ring, t1, side == 0))
+        t2 = wide(beside(s.ring, t1, side == 0))
         gain, links = distance(d, t1, t2), 0
         s.counts[_CHAIN] = s.counts[_CHAIN] % 255 + 1
         while True:
@@ -166,13 +166,13 @@ def _best_move(
     past_t2 = beside(ring, t2, forward)
     kind, best, b3, b4, b5, b6 = _NONE, 0, 0, 0, 0, 0
     for i in range(cities.shape[1]):
-        t3, g1 = np.int64(cities[at(t2), i]), g0 - costs[at(t2), i]
+        t3, g1 = wide(cities[at(t2), i]), g0 - costs[at(t2), i]
         if g1 <= 0:
             break
         if t3 == t1 or t3 == past_t2:
             continue
         for onward in range(2 if s.depth else 1):
-            t4 = np.int64(beside(ring, t3, forward == (onward == 1)))
+            t4 = wide(beside(ring, t3, forward == (onward == 1)))
             if _is_added(s, added, t3, t4):
                 continue
             g2 = g1 + distance(d, t3, t4)
@@ -180,7 +180,7 @@ def _best_move(
                 return _TWO_OPT, True, g2 - distance(d, t1, t4), t3, t4, 0, 0
             past_t4 = beside(ring, t4, forward == (onward == 1))
             for j in range(cities.shape[1] if s.depth else 0):
-                t5, g3 = np.int64(cities[at(t4), j]), g2 - costs[at(t4), j]
+                t5, g3 = wide(cities[at(t4), j]), g2 - costs[at(t4), j]
                 if g3 <= 0:
                     break
                 if t5 == t3 or t5 == past_t4 or t5 == t1:
@@ -189,7 +189,7 @@ def _best_move(
                 if onward and not inside:
                     continue
                 for option in range(1 + (onward and t5 != t2)):
-                    t6 = np.int64(beside(ring, t5, forward == (inside and option == 0)))
+                    t6 = wide(beside(ring, t5, forward == (inside and option == 0)))
                     g4 = g3 + distance(d, t5, t6)
                     move = _TWO_FLIPS if not onward else _REVERSE_BOTH if option else _EXCHANGE
                     if g4 > distance(d, t1, t6) and t6 != t1:

@@ -11,7 +11,7 @@ import numpy as np
 
 from harness import inline, kernel, routine
 from harness_solvers.kernels.machine import move
-from harness_solvers.kernels.tours import after, at, before, wrap
+from harness_solvers.kernels.tours import after, at, before, wide, wrap
 
 FLAT_CITIES = 5000
 _LOW, _HIGH, _RANK, _REVERSED = range(4)
@@ -25,12 +25,13 @@ class Ring(NamedTuple):
     segments: np.ndarray
     chain: np.ndarray
     """Segments by rank."""
-    count: np.ndarray
+    used: np.ndarray
+    """How many segments there are."""
     spare: np.ndarray
 
 
 def make_ring(n: int, flat: bool | None = None) -> Ring:
-    most = 8 + 2 * int(n**0.5)
+    most = 8 + 4 * int(n**0.5)
     order, spare, chain = np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(most, np.int32)
     places, segments = np.zeros((n, 2), np.int32), np.zeros((most, 4), np.int32)
     return Ring(
@@ -41,7 +42,7 @@ def make_ring(n: int, flat: bool | None = None) -> Ring:
 @kernel
 def load(ring: Ring, tour: np.ndarray) -> None:
     n = len(tour)
-    count = ring.count[0] = 1 if ring.flat else min(n, len(ring.chain) // 4)
+    count = ring.used[0] = 1 if ring.flat else min(n, len(ring.chain) // 4)
     move(ring.order, 0, tour, 0, n)
     for s in range(count):
         low, high = s * n // count, (s + 1) * n // count - 1
@@ -55,7 +56,7 @@ def load(ring: Ring, tour: np.ndarray) -> None:
 @kernel
 def read(ring: Ring, tour: np.ndarray) -> None:
     filled = 0
-    for rank in range(ring.count[0]):
+    for rank in range(ring.used[0]):
         s = ring.chain[rank]
         low, high = ring.segments[s, _LOW], ring.segments[s, _HIGH]
         if ring.segments[s, _REVERSED]:
@@ -76,18 +77,18 @@ def beside(ring: Ring, city: int, forward: bool) -> int:
     up = forward != (ring.segments[s, _REVERSED] != 0)
     if i != ring.segments[s, at(up)]:
         return ring.order[at(i + 2 * up - 1)]
-    s = at(ring.chain[at(wrap(ring.segments[s, _RANK] + 2 * forward - 1, ring.count[0]))])
+    s = at(ring.chain[at(wrap(ring.segments[s, _RANK] + 2 * forward - 1, ring.used[0]))])
     return ring.order[at(ring.segments[s, at(forward == (ring.segments[s, _REVERSED] != 0))])]
 
 
 @inline
 def _key(ring: Ring, city: int) -> int:
     """Rises along the tour."""
-    i = np.int64(ring.places[at(city), 0])
+    i = wide(ring.places[at(city), 0])
     if ring.flat:
-        return i  # type: ignore[return-value]
+        return i
     s = at(ring.places[at(city), 1])
-    return (np.int64(ring.segments[s, _RANK]) << 32) + (-i if ring.segments[s, _REVERSED] else i)
+    return (wide(ring.segments[s, _RANK]) << 32) + (-i if ring.segments[s, _REVERSED] else i)
 
 
 @inline
@@ -113,7 +114,7 @@ def flip(ring: Ring, a: int, b: int, c: int, d: int) -> None:
     elif places[d, 1] == places[a, 1] and _key(ring, d) < _key(ring, a):
         _reverse(ring, min(places[d, 0], places[a, 0]), abs(places[d, 0] - places[a, 0]) + 1)
     else:
-        if ring.count[0] + 2 > len(ring.chain):
+        if ring.used[0] + 2 > len(ring.chain):
             read(ring, ring.spare)
             load(ring, ring.spare)
         _split(ring, a, b)
@@ -141,7 +142,7 @@ def _split(ring: Ring, a: int, b: int) -> None:
     cut = max(ring.places[a, 0], ring.places[b, 0])
     if old != ring.places[b, 1] or abs(ring.places[a, 0] - ring.places[b, 0]) != 1:
         return
-    new, low, high = ring.count[0], segments[old, _LOW], segments[old, _HIGH]
+    new, low, high = ring.used[0], segments[old, _LOW], segments[old, _HIGH]
     upper = high + 1 - cut <= cut - low
     segments[new, _LOW], segments[new, _HIGH] = (cut, high) if upper else (low, cut - 1)
     segments[old, _LOW], segments[old, _HIGH] = (low, cut - 1) if upper else (cut, high)
@@ -151,14 +152,14 @@ def _split(ring: Ring, a: int, b: int) -> None:
     rank = segments[old, _RANK] + (upper != (segments[old, _REVERSED] != 0))
     move(ring.chain, rank + 1, ring.chain, rank, new - rank)
     ring.chain[rank] = new
-    ring.count[0] = new + 1
+    ring.used[0] = new + 1
     for later in range(rank, new + 1):
         segments[at(ring.chain[at(later)]), _RANK] = later
 
 
 @inline
 def _reverse_segments(ring: Ring, first: int, stop: int) -> None:
-    total, chain, segments = ring.count[0], ring.chain, ring.segments
+    total, chain, segments = ring.used[0], ring.chain, ring.segments
     count = wrap(stop - first, total)
     if 2 * count > total:
         first, stop, count = stop, first, total - count

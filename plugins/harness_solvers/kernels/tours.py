@@ -6,6 +6,8 @@ import numpy as np
 
 from harness import Distances, distance, inline, kernel, routine
 
+wide: Any = np.int64  # A city read from an int32 array is widened, so that numba compiles each callee only once.
+
 
 def random_tours(rng: np.random.Generator, count: int, n: int) -> np.ndarray:
     return rng.permuted(np.tile(np.arange(n, dtype=np.int32), (count, 1)), axis=1)
