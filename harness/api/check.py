@@ -28,7 +28,7 @@ def awkward_instances() -> dict[str, list[Instance]]:
     """What tends to break solvers."""
     rng = np.random.default_rng(0)
     points, line = rng.integers(1000, size=(30, 2)), np.column_stack([rng.permutation(25) * 10, np.zeros(25)])
-    costs = rng.integers(1, 1000, size=(20, 20))
+    costs = rng.integers(1, 1000, size=(24, 24))
     return {
         "3 to 8 cities": [generate(f"uniform:{n}") for n in range(3, 9)],
         "repeated points": [Instance.from_coords(np.repeat(points[:3], 12, axis=0), "EUC_2D")],

@@ -1,5 +1,6 @@
 """Runs jobs in one worker process, and deals with whatever a solver does to it."""
 
+import fcntl
 import os
 import signal
 import subprocess
@@ -37,7 +38,8 @@ class Supervisor:
         self._cold = cold
         self._process: subprocess.Popen[bytes] | None = None
         self._board_file = _memory_file()
-        self._output = tempfile.TemporaryFile("a+b", buffering=0)
+        self._output = tempfile.TemporaryFile(buffering=0)
+        fcntl.fcntl(self._output, fcntl.F_SETFL, os.O_APPEND)  # So that it can be cut short while a worker writes.
         self._lock = threading.Lock()
         self._closed = False
 

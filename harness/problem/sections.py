@@ -40,7 +40,7 @@ class Section:
                 values = np.fromstring(self.text, sep=" ")
                 if np.isfinite(values).all() and NUMBER.fullmatch(self.text[-400:].rstrip().rsplit(None, 1)[-1]):
                     return values
-            except (ValueError, IndexError, DeprecationWarning):
+            except (ValueError, IndexError):
                 pass
         return np.array([_number(word, line, self.name) for line, words in self.rows() for word in words])
 

@@ -106,17 +106,18 @@ class Pickled:
     """A Solver object given to the Python API."""
 
     data: bytes
+    digest: str
 
     @staticmethod
     def of(solver: Solver) -> "Pickled":
-        return Pickled(cloudpickle.dumps(solver))
+        data, by_reference = cloudpickle.dumps(solver), getattr(solver.solve, "__module__", "__main__") != "__main__"
+        return Pickled(data, _digest(data, *(_source_digests(solver) if by_reference else [])))
 
     def load(self) -> list[Solver]:
         return [cloudpickle.loads(self.data)]
 
     def code(self, solver: Solver) -> str:
-        by_reference = getattr(solver.solve, "__module__", "__main__") != "__main__"
-        return _digest(self.data, *(_source_digests(solver) if by_reference else []))
+        return self.digest
 
 
 def _ask(plugin: Any) -> list[Solver]:

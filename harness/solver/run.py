@@ -101,7 +101,7 @@ class Run:
             yield count
             now = self.elapsed
             wanted = min(max(shortest, min(longest, now / 20)), (self._seconds - now) / 3)
-            size = count * min(2.0, wanted / max(now - started, 1e-7))
+            size = min(2.0**40, count * min(2.0, wanted / max(now - started, 1e-7)))
 
     def offer(self, tour: Any) -> float:
         """Hand in a tour, and get its length. The shortest one handed in before the deadline is the result."""

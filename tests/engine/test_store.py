@@ -6,6 +6,7 @@ import signal
 import sqlite3
 import subprocess
 from contextlib import closing
+from unittest import mock
 
 import psutil
 import pytest
@@ -15,7 +16,7 @@ from harness import InputError
 from harness.analysis.comparison import Comparison
 from harness.engine.records import open_records, unpack_tour
 from harness.engine.store import Store
-from support import COMMAND, RANDOM, ROOT, alive, cli, csv, made_up, wait_until, write_plugin
+from support import COMMAND, RANDOM, ROOT, alive, cli, made_up, wait_until, write_plugin
 
 SLOW = "run.offer(run.rng.permutation(run.instance.n))\nwhile not run.done: pass"
 
@@ -90,6 +91,13 @@ def comparing(folder, seeds=30):
     ]
 
 
+def resume(folder, seeds):
+    with mock.patch("harness.api.compare.publish"):
+        return harness.compare(
+            "mine", "uniform:30", budget=0.1, seeds=seeds, plugins=folder / "plugin.py", out=folder
+        ).runs
+
+
 @pytest.mark.parametrize(("how", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
 def test_a_kill_loses_nothing_and_leaves_no_worker(tmp_path, how, code):
     process = subprocess.Popen(
@@ -106,9 +114,8 @@ def test_a_kill_loses_nothing_and_leaves_no_worker(tmp_path, how, code):
         assert "mine" in out
         assert "Unfinished" in out
     assert Comparison(open_records(tmp_path).runs).summary.runs[0] >= 3
-    assert cli(*comparing(tmp_path)).returncode == 0
+    assert list(resume(tmp_path, 30).seed) == list(range(1, 31))
     assert set(before) <= set(stored(tmp_path))
-    assert list(csv(tmp_path, "runs.csv").seed) == list(range(1, 31))
     assert len(stored(tmp_path)) == 30
 
 
@@ -131,9 +138,8 @@ def test_a_full_disk_keeps_what_was_stored(tmp_path):
     assert (full.returncode, "disk full" in full.stderr, "Traceback" in full.stderr) == (2, True, False)
     before = stored(tmp_path)
     assert 0 < len(before) < 16
-    assert cli(*command).returncode == 0
+    assert len(resume(tmp_path, 16)) == len(stored(tmp_path)) == 16
     assert set(before) < set(stored(tmp_path))
-    assert len(stored(tmp_path)) == 16
 
 
 def test_a_second_command_on_a_folder_is_refused(tmp_path):

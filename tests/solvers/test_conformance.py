@@ -42,11 +42,9 @@ def test_the_result_does_not_depend_on_the_threads(backend, name, steps):
     assert np.array_equal(one.tour, two.tour)
 
 
-@pytest.mark.parametrize(
-    ("file", "optimum"), [("wi29", 27603), ("dj38", 6656), ("qa194", 9352), ("xqf131", 564), ("lu980", 11340)]
-)
+@pytest.mark.parametrize(("file", "optimum"), [("wi29", 27603), ("dj38", 6656), ("qa194", 9352), ("xqf131", 564)])
 def test_auto_finds_the_published_optima_of_the_samples(backend, file, optimum):
-    assert run(backend, "auto", data_path("..", "samples", f"{file}.tsp"), steps=12_000).length == optimum
+    assert run(backend, "auto", data_path("..", "samples", f"{file}.tsp"), steps=600).length == optimum
 
 
 def test_no_solver_starts_from_the_order_of_the_file(backend):

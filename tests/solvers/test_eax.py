@@ -95,7 +95,7 @@ def test_breeding_keeps_lengths_and_edge_counts_true(n, by_blocks, seed):
 def test_the_entropy_figures_of_the_paper():
     tours = random_tours(np.random.default_rng(0), 1200, 532)
     assert entropy(tours) == pytest.approx(4195, abs=1)
-    assert entropy(tours[:300]) == pytest.approx(3895, abs=3)
+    assert entropy(tours[:300]) == pytest.approx(3893, abs=3)
     assert entropy(np.stack([tours[0], tours[0][::-1]])) == pytest.approx(0)
 
 

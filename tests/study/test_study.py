@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scoreboard import scoreboard
 
 from harness import InputError
 from harness.analysis.comparison import Comparison
@@ -64,13 +65,11 @@ def test_every_study_loads_at_both_scales(path):
 
 
 def test_every_study_has_a_report_and_the_scoreboard_agrees_with_it():
-    scoreboard = (ROOT / "reports" / "README.md").read_text()
+    assert (ROOT / "reports" / "README.md").read_text() == scoreboard()
     assert len(STUDIES) == 11
     for path in STUDIES:
-        assert f"({path.stem}/README.md)" in scoreboard
         claims = csv(ROOT / "reports" / path.stem, "claims.csv")
         assert list(claims.claim) == [claim.text for claim in read_study(path).claim]
-        assert all(f"| {row.claim} |" in scoreboard for row in claims.itertuples())
 
 
 def test_the_leaderboard_has_every_built_in_solver():

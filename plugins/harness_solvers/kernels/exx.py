@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness import Distances, distance, inline, kernel
+from harness import Distances, inline, kernel
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.machine import move
 from harness_solvers.kernels.tours import after, at, before, tour_length, wrap
@@ -54,14 +54,12 @@ def exchange(d: Distances, pair: Pair, city: int) -> int:
     """Turn the pair into their children, starting at `city`. Returns what the first gains and the second loses."""
     n, one, two = pair.tours.shape[1], pair.tours[0], pair.tours[1]
     p_head, q_head, p_way, q_way = after(pair.places[0, city], n), after(pair.places[1, city], n), 1, 1
-    gain = 0
+    was = tour_length(d, one)
     while one[at(p_head)] != two[at(q_head)]:
         p, q = one[at(p_head)], two[at(q_head)]
-        end = one[at(wrap(p_head - p_way, n))]
-        gain += distance(d, end, p) - distance(d, end, q)
         p_head, p_way = _turn(one, pair.places[0], p_head, p_way, q)
         q_head, q_way = _turn(two, pair.places[1], q_head, q_way, p)
-    return gain
+    return was - tour_length(d, one)
 
 
 class Crossing(NamedTuple):
