@@ -14,6 +14,7 @@ import pytest
 
 import harness
 from harness.engine import machine
+from harness.engine.engine import run_once
 from harness.engine.job import Result
 from harness.engine.plan import make_cell, make_plan
 from harness.engine.records import read_records
@@ -46,11 +47,8 @@ def cli(*args, **options):
 
 
 def run(backend, solver, instance, plugins=(), seed=1, **budget):
-    instance = harness.load_instance(instance)
-    setting = make_cell(
-        Registry(plugins).choose(solver), instance, harness.Budget(**budget), backend.most_threads
-    ).setting
-    return backend.submit(setting, seed, instance).result()
+    choice = Registry(plugins).choose(solver)
+    return run_once(backend, choice, harness.load_instance(instance), harness.Budget(**budget), seed)[1]
 
 
 def write_plugin(folder, body, name="mine", extra="", preamble=""):

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.engine.engine import Backend
+from harness.engine.engine import Backend, run_once
 from harness.engine.job import Result
-from harness.engine.plan import make_cell
 from harness.problem.generate import generate
 from harness.problem.instance import Instance
 from harness.solver.budget import Budget
@@ -46,8 +45,7 @@ def awkward_instances() -> dict[str, list[Instance]]:
 
 def check(choice: Choice, backend: Backend) -> Iterator[Finding]:
     def run(instance: Instance, budget: Budget, seed: int = 1) -> Result:
-        setting = make_cell(choice, instance, budget, backend.most_threads).setting
-        return Result("skipped", setting.skip) if setting.skip else backend.submit(setting, seed, instance).result()
+        return run_once(backend, choice, instance, budget, seed)[1]
 
     size = min(100, max(3, choice.solver.max_cities or 100))
     plain = Instance.from_coords(np.random.default_rng(0).integers(10_000, size=(size, 2)), "EUC_2D")

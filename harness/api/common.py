@@ -1,7 +1,7 @@
 """What the verbs share."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -36,7 +36,7 @@ def choose_all(solvers: Iterable[str | Solver], plugins: Plugins) -> list[Choice
 
 
 @contextmanager
-def even_if_stopped(engine: Engine, finish: Any) -> Iterator[None]:
+def even_if_stopped(engine: Engine, finish: Callable[[], None]) -> Iterator[None]:
     """Call `finish` after the block, also when Ctrl-C ends it: then with the workers stopped first."""
     try:
         yield

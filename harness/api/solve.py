@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.engine.engine import Resources
-from harness.engine.job import Result
-from harness.engine.plan import make_cell
+from harness.engine.engine import Resources, run_once
 from harness.problem.load import gap_percent, load_instance
 from harness.solver.budget import Budget, whole
 from harness.solver.registry import Registry
@@ -54,8 +52,7 @@ def solve(
     problem = load_instance(instance)
     backend = Resources(memory=memory, pin=pin).backend()
     try:
-        setting = make_cell(choice, problem, allowance, backend.most_threads).setting
-        result = Result("skipped", setting.skip) if setting.skip else backend.submit(setting, seed, problem).result()
+        setting, result = run_once(backend, choice, problem, allowance, seed)
     finally:
         backend.close()
     return Solution(

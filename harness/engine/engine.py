@@ -11,12 +11,13 @@ from typing import Any, NamedTuple, Protocol
 
 from harness.engine import machine
 from harness.engine.job import Limits, Result, Setting
-from harness.engine.plan import Cell, Job
+from harness.engine.plan import Cell, Job, make_cell
 from harness.engine.pool import LocalBackend
 from harness.engine.store import Store
 from harness.engine.usage import parse_memory
 from harness.problem.instance import Instance
-from harness.solver.budget import whole
+from harness.solver.budget import Budget, whole
+from harness.solver.registry import Choice
 
 
 class Backend(Protocol):
@@ -162,6 +163,14 @@ class Engine:
         self.store.add(job, result)
         facts = result.status, result.length, result.seconds, result.curve.tobytes()
         self._ready += (Outcome(asker, *facts) for asker in self._askers.pop(job.key, []))
+
+
+def run_once(backend: Backend, choice: Choice, instance: Instance, budget: Budget, seed: int) -> tuple[Setting, Result]:
+    """One supervised run, with no store."""
+    setting = make_cell(choice, instance, budget, backend.most_threads).setting
+    if setting.skip:
+        return setting, Result("skipped", setting.skip)
+    return setting, backend.submit(setting, seed, instance).result()
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+from harness.problem import catalog
 from harness.problem.instance import Instance
 from harness.solver.budget import Budget
 from harness.solver.params import Params
@@ -53,6 +54,10 @@ class Solver:
 
     def threads_for(self, params: Params) -> int:
         return max(1, getattr(params, "threads", None) or self.threads)
+
+    def paper_setting(self, instance: Instance) -> Mapping[str, Any]:
+        entry = catalog.by_digest(instance.digest)
+        return self.paper_settings.get(entry.name if entry else "*") or self.paper_settings.get("*", {})
 
     def cannot_solve(self, instance: Instance, budget: Budget) -> str | None:
         if self.symmetric_only and not instance.symmetric:

@@ -53,8 +53,7 @@ class Part:
     def set_for(self, choice: Choice, instance: Instance) -> Choice:
         if not self.paper_settings:
             return choice
-        entry, settings = catalog.by_digest(instance.digest), choice.solver.paper_settings
-        values = settings.get(entry.name if entry else "*") or settings.get("*", {})
+        values = choice.solver.paper_setting(instance)
         return replace(choice.with_values({**values, **choice.fixed}), label=choice.label)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from harness.engine.engine import Engine, Outcome
 from harness.engine.plan import Cell, Job, make_cell, make_plan
 from harness.errors import InputError
-from harness.problem import catalog
 from harness.problem.instance import Instance
 from harness.solver.budget import Budget
 from harness.solver.registry import Choice
@@ -79,9 +78,7 @@ class Target:
 
     def paper_choices(self) -> list[Choice]:
         """The paper's settings for these instances, but for any value that the user fixed."""
-        settings = self.choice.solver.paper_settings
-        entries = [catalog.by_digest(instance.digest) for instance in self.instances]
-        found = [settings.get(entry.name if entry else "*") or settings.get("*") for entry in entries]
+        found = map(self.choice.solver.paper_setting, self.instances)
         choices = [self.attempt(values) for values in found if values]
         return list(
             {choice.label: choice for choice in choices if choice and choice.fixed != self.choice.fixed}.values()
