@@ -123,7 +123,7 @@ def _check_references(study: Study, registry: Registry, parts: list[Part]) -> No
         wanted += [
             (f"{key}.{kind}", word, words) for kind, words in known.items() for word in getattr(measure, kind) or []
         ]
-        wanted += [(f"{key}.where", name, params) for name in measure.where]
+        wanted += [(f"{key}.where", name, params | {"n", "budget"}) for name in measure.where]
         wanted += [(f"{key}.metric", measure.metric[6:], params)] * measure.metric.startswith("param:")
     for section in ("claim", "plot", "figure"):
         for number, item in enumerate(getattr(study, section), 1):

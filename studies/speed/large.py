@@ -1,6 +1,6 @@
 """Large instances: quality, memory, scaling and threads.
 
-python studies/speed/large.py [lk] [lco]
+python studies/speed/large.py [lk] [threads] [lco]
 """
 
 import json
@@ -30,15 +30,18 @@ def chained_lk() -> None:
     print("Growth: {:.1f}, {:.1f} and {:.1f} times".format(*(b / a for a, b in zip(*figures, strict=True))), flush=True)
 
 
-def lco() -> None:
+def threads() -> None:
     solvers = ["lco-dc:effort=2", "lco-dc:effort=2,threads=2"]  # The same search on any number of threads.
-    runs = harness.compare(solvers, "pla85900", steps=10_000_000, seeds=2, jobs=1).runs
+    runs = harness.compare(solvers, "pla85900", steps=12_000_000, seeds=1, jobs=1).runs
     one, two = (statistics.mean(runs.seconds[runs.solver == solver]) for solver in solvers)
     print(f"lco-dc on 2 threads: {one / two:.2f} times its rate on one", flush=True)
+
+
+def lco() -> None:
     once("lco", "pla85900", 150)
     once("lco-dc:threads=2", "pla85900", 150)
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["lk", "lco"]:
-        {"lk": chained_lk, "lco": lco}[name]()
+    for name in sys.argv[1:] or ["lk", "threads", "lco"]:
+        {"lk": chained_lk, "threads": threads, "lco": lco}[name]()

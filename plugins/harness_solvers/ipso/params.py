@@ -15,6 +15,7 @@ THESIS_SETTINGS = {
         ("u724", 4, 0.05, 0.95), ("pr1002", 4, 0.05, 0.95),
     ]
 }  # fmt: skip
+_UNTIMED_SIZE = 32
 
 
 class IpsoParams(Params):
@@ -23,15 +24,16 @@ class IpsoParams(Params):
     c2: float | None = param(None, 0, 1, log=True, tune=(0.01, 1), help="Longest path from g, as a share of the tour")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        n = instance.n
+        """Fitted to the winners of studies/ipso-guideline.toml."""
+        n, threads = instance.n, getattr(self, "threads", 1)
         if budget.seconds is None:
-            m, explore = 32, (budget.steps or 0) >= 0.1 * n**2
+            seconds = (budget.steps or 0) * (self.m or _UNTIMED_SIZE) * (6e-7 + 3.3e-9 * n)
         else:
-            updates = getattr(self, "threads", 1) * budget.seconds / (2e-7 + 1e-9 * n)
-            explore = updates >= 4 * n**2
-            m = round(min(1024, max(4, updates / (0.5 * n**2 if explore else 0.1 * n**2))))
-        m = max(m, getattr(self, "k", 0) + 1, getattr(self, "threads", 1))
-        return {"m": m, "c1": 0.7, "c2": 0.05} if explore else {"m": m, "c1": 0.05, "c2": 0.95}
+            seconds = budget.seconds * threads
+        plenty = seconds / (2 * (n / 500) ** 2.4)  # From 1 up, a swarm that follows p has time to converge.
+        m = _UNTIMED_SIZE if budget.steps else round(min(1024, 8 * plenty**0.8 if plenty >= 1 else 60 * plenty))
+        m = max(m, 2, getattr(self, "k", 0) + 1, threads)
+        return {"m": m, "c1": 0.7, "c2": 0.05} if plenty >= 1 else {"m": m, "c1": 0.025, "c2": 0.6}
 
 
 class LocalParams(IpsoParams):
