@@ -19,7 +19,7 @@ def select(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
         keep &= runs.problem.isin(measure.instance)
     for_solver = pd.Series(not measure.solver, runs.index)
     for word in measure.solver or []:  # An entry of `solvers` or a label; failing that, a solver's name.
-        exact = (runs.entry == word) | (runs.solver == word)
+        exact = (runs.entry == word) | (runs.label == word)
         for_solver |= exact if (exact & keep).any() else runs.name == word
     runs = runs[keep & for_solver]
     for name, wanted in measure.where.items():

@@ -18,7 +18,7 @@ from harness.study.model import Figure, Study
 class StudyResults:
     comparison: Comparison
     runs: pd.DataFrame
-    """`comparison.details`, with the entry of `solvers` that each run came from."""
+    """`comparison.details`, with each run's `entry` of `solvers`, its full `label`, and a short one as `solver`."""
     figures: pd.DataFrame
     claims: pd.DataFrame
 
@@ -40,6 +40,7 @@ def assess(study: Study, parts: list[Part], comparison: Comparison) -> StudyResu
     entries = {(part.name, label): entry for part in parts for label, entry in part.entries.items()}
     runs = comparison.details
     runs = runs.assign(entry=[entries.get(key, "") for key in zip(runs.experiment, runs.solver, strict=True)])
+    runs = runs.assign(label=runs.solver, solver=_short_labels(runs))
     figures = [row for figure in study.figure for row in _figure_rows(figure, runs)]
     stopped = (claims.UNDECIDED, "The study was stopped before all its runs were done.")
     verdicts = [
@@ -51,6 +52,20 @@ def assess(study: Study, parts: list[Part], comparison: Comparison) -> StudyResu
         pd.DataFrame(figures, columns=["figure", "instance", "paper", "ours"]),
         pd.DataFrame(verdicts, columns=["claim", "verdict", "evidence"]),
     )
+
+
+def _short_labels(runs: pd.DataFrame) -> list[str]:
+    """Labels without the values that all of an experiment's settings share."""
+    shared: dict[str, set[str]] = {}
+    for experiment, label in set(zip(runs.experiment, runs.solver, strict=True)):
+        values = set(label.partition(":")[2].split(","))
+        shared[experiment] = shared.get(experiment, values) & values
+    short = []
+    for experiment, label in zip(runs.experiment, runs.solver, strict=True):
+        name, _, values = label.partition(":")
+        kept = ",".join(value for value in values.split(",") if value not in shared[experiment])
+        short.append(f"{name}:{kept}" if kept else name)
+    return short
 
 
 def _figure_rows(figure: Figure, runs: pd.DataFrame) -> Iterator[tuple[str, str, str, str]]:

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from scoreboard import scoreboard
 
@@ -135,4 +134,4 @@ A, B = {"solver": "a"}, {"solver": "b"}
 )
 def test_verdicts_come_from_the_data(claim, b, verdict):
     runs = Comparison(made_up({("a", "grid:4x4"): LOW, ("b", "grid:4x4"): b}).runs).details
-    assert judge(Claim(text="", **claim), runs.assign(entry=np.array(runs.solver)))[0] == verdict
+    assert judge(Claim(text="", **claim), runs.assign(entry=runs.solver, label=runs.solver))[0] == verdict

@@ -69,13 +69,15 @@ def divide(run: Run, tour: np.ndarray, paths: int) -> Round:
     starts = np.append(cuts - cuts[0], len(tour))
     ends = np.empty(2 * paths, np.int64)
     ends[::2], ends[1::2] = tour[starts[:-1]], tour[starts[1:] - 1]
-    sizes = np.append(starts[1:] - starts[:-1], 10 * paths)
+    lengths = np.append(starts[1:] - starts[:-1], 0)
+    # A path's steps follow its length only so far, or one long path would keep the other threads waiting.
+    sizes = np.append(np.minimum(lengths[:-1], len(tour) // 4 + 1), 10 * paths)
     wanted = np.ceil(np.cumsum(sizes) * run.params.effort)
     if run.budget.steps and wanted[-1] > run.budget.steps - run.steps:
         wanted = np.round(wanted * (run.budget.steps - run.steps) / wanted[-1])
     steps = np.diff(wanted, prepend=0).astype(np.int64)
     seeds = run.rng.integers(2**64, size=paths + 1, dtype=np.uint64)
-    tags, longest_first = np.arange(2 * paths) << 32, np.argsort(-steps, kind="stable")
+    tags, longest_first = np.arange(2 * paths) << 32, np.argsort(-steps - lengths, kind="stable")
     return Round(
         tour, starts, ends | tags, steps, seeds, longest_first, threads.counters(1), run.params.growth == "linear"
     )

@@ -4,9 +4,13 @@ from typing import Literal
 
 from harness import Distances, Params, Run, Solver, kernel, param
 from harness_solvers.kernels import rng
+from harness_solvers.kernels.pace import Pace
 from harness_solvers.kernels.tours import measure, random_tour
 from harness_solvers.lco.moves import Cycle, bounding_points, make_cycle, organise, touch
 from harness_solvers.papers import ISHIKAWA
+
+_GROWING_SHARE = 0.4
+_PATIENCE = 5  # Steps a city, at the full width and with no gain, before starting afresh.
 
 
 class Growth(Params):
@@ -14,24 +18,24 @@ class Growth(Params):
 
 
 class LcoParams(Growth):
-    effort: int = param(50, 1, 100_000, log=True, tune=(10, 3000), help="Steps a city before starting afresh")
+    effort: int = param(20, 1, 100_000, log=True, tune=(2, 1000), help="Steps a city over which r grows")
 
 
 def solve(run: Run) -> None:
     instance, n, linear = run.instance, run.instance.n, run.params.growth == "linear"
     cycle = make_cycle(n, bounding_points(instance), rng.stream(run.rng))
-    total = done = run.params.effort * n
-    began = 0.0
-    for steps in run.slices():
-        if fresh := done >= total:
-            cycle.items[:] = random_tour(run.rng, n)
-            measure(instance.distances, cycle.items, cycle.edges, n)
-            done, began = 0, run.progress
-        # If the budget is too short for the effort, r grows with the budget instead.
-        done = max(done, int(total * (run.progress - began) / max(1 - began, 1e-9)) - steps)
-        advance(instance.distances, cycle, n, done, done + steps, total, linear, fresh)
-        done += steps
-        run.offer(cycle.items)
+    total, pace = run.params.effort * n, Pace(run)
+    while not pace.finished:
+        cycle.items[:] = random_tour(run.rng, n)
+        measure(instance.distances, cycle.items, cycle.edges, n)
+        began, done, idle = run.progress, 0, 0
+        while idle < _PATIENCE * n and (steps := pace.take(_PATIENCE * n)):
+            # If the budget is too short for the effort, r grows with the budget instead.
+            share = (run.progress - began) / max(1 - began, 1e-9) / _GROWING_SHARE
+            first = max(done, int(total * share) - steps)
+            gain = advance(instance.distances, cycle, n, first, first + steps, total, linear, done == 0)
+            done, idle = first + steps, 0 if gain or first < total else idle + steps
+            run.offer(cycle.items)
 
 
 @kernel
