@@ -130,7 +130,7 @@ def _dots(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
         each = [
             select(rows, Measure(metric=metric)).groupby("solver", sort=False).value.mean() for metric in chart.metrics
         ]
-        means = pd.concat(each, axis=1)
+        means = pd.concat(each, axis=1, keys=range(len(each)))
         for solver, values in means.iterrows():
             panel.plot(range(len(values)), values, **palette.line(str(solver)))
         labels = [_named(metric).replace(" of ", " of\n").replace(" at ", " at\n") for metric in chart.metrics]

@@ -26,7 +26,8 @@ class EaxParams(Params):
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         seconds_a_tour = 0.02 * (instance.n / 1000) ** 2 + 8e-6 * instance.n  # What each adds to convergence.
         affordable = budget.seconds / seconds_a_tour if budget.seconds else 100
-        return {"population": round(min(300, max(10, affordable)))}
+        # From 100 tours up, several tries find the optimum more often than one large population does.
+        return {"population": round(min(300, max(10, min(100, affordable), affordable / 6)))}
 
 
 def solve(run: Run) -> None:

@@ -38,8 +38,8 @@ def threads() -> None:
 
 
 def lco() -> None:
-    once("lco", "pla85900", 150)
-    once("lco-dc:threads=2", "pla85900", 150)
+    once("lco", "pla85900", 25)
+    once("lco-dc:threads=2", "pla85900", 25)
 
 
 if __name__ == "__main__":
