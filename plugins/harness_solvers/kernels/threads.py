@@ -1,5 +1,7 @@
 """Threads that run kernels side by side, and the locks that those kernels use."""
 
+import ctypes
+import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -12,6 +14,7 @@ from harness_solvers.kernels.machine import add, load, sched_yield
 
 LINE = 16  # int64s between counters that different threads write.
 _WRITER = 1 << 32
+_LIBC = ctypes.CDLL(None)
 Team = Callable[[Callable[[int], object]], None]
 
 
@@ -21,12 +24,27 @@ def team(threads: int) -> Iterator[Team]:
     with ThreadPoolExecutor(max(1, threads - 1)) as pool:
 
         def together(work: Callable[[int], object]) -> None:
-            others = [pool.submit(work, thread) for thread in range(1, threads)]
+            elsewhere = _other_cores(threads)
+            others = [pool.submit(_work_on, elsewhere, work, thread) for thread in range(1, threads)]
             work(0)
             for other in others:
                 other.result()
 
         yield together
+
+
+def _other_cores(threads: int) -> set[int]:
+    """The cores that this thread may use, but for the one that it is on."""
+    if threads == 1 or not hasattr(os, "sched_getaffinity"):
+        return set()
+    return os.sched_getaffinity(0) - {_LIBC.sched_getcpu()}
+
+
+def _work_on(cores: set[int], work: Callable[[int], object], thread: int) -> None:
+    # Linux may wake a thread on its waker's core, and a slice is over before the balancer would move it.
+    if cores:
+        os.sched_setaffinity(0, cores)
+    work(thread)
 
 
 def counters(count: int) -> np.ndarray:
