@@ -80,7 +80,8 @@ def compare(
 
 
 def describe_work(engine: Engine, plan: Sequence[Job], missing: Sequence[Job]) -> str:
-    stored = len({job.key for job in plan}) - len(missing)
+    keys = {job.key for job in missing}
+    stored = sum(job.key not in keys for job in plan)
     words = f"{len(plan):,} runs" + f", of which {stored:,} are already stored" * bool(stored)
     if not missing:
         return words + "."

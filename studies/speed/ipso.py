@@ -40,7 +40,7 @@ def against_literal(name: str, c1: float, c2: float) -> None:
 
 def on_two_threads() -> None:
     setting = f"m={M},c1=0.05,c2=0.95"
-    solvers = [f"ipso:{setting}", *(f"ipso-{form}:{setting},threads=2" for form in ("async-pc", "async-rwl", "sync"))]
+    solvers = [f"ipso:{setting}", f"ipso-async-pc:{setting},threads=2"]
     runs = harness.compare(solvers, "pr1002", steps=STEPS, seeds=8, jobs=1).runs
     serial = statistics.median(runs.seconds[runs.solver == solvers[0]])
     for solver, rows in runs.groupby("solver", sort=False):
