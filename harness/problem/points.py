@@ -18,6 +18,7 @@ _COLUMNS = {
     "lng": "lon", "long": "lon", "longitude": "lon", "id": "id",
 }  # fmt: skip
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+[,;\t])")
 
 
 def read_points(text: str, name: str) -> Instance:
@@ -56,7 +57,11 @@ def _rows(text: str) -> list[Row]:
     lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')]
     if lines and lines[0][1].lower().startswith("sep="):
         del lines[0]
-    lines = [(number, line.lstrip("# ")) for number, line in lines if not _is_remark(line)]
+    lines = [
+        (number, line if _SPREADSHEET_ERROR.match(line) else line.lstrip("# "))
+        for number, line in lines
+        if not _is_remark(line)
+    ]
     sample = [line for _, line in lines[len(lines) // 2 :][:50]]
     delimiter = _delimiter(sample)
     rows = []
@@ -79,6 +84,8 @@ def _rows(text: str) -> list[Row]:
 
 
 def _is_remark(line: str) -> bool:
+    if _SPREADSHEET_ERROR.match(line):  # A damaged point, which must not vanish.
+        return False
     return line.startswith(("#", "%", "//")) and not _names(re.split(r"[\s,;]+", line.lstrip("# ")))
 
 

@@ -140,6 +140,8 @@ def test_latitude_and_longitude_columns(saved):
         (gzip.compress(COORDS.encode(), mtime=0)[:-20], "gzip"),
         (rows("{x} {y} 7.5"), "`id x y` or `x y z`"),
         (rows("{x} {y}", "6\n"), "count is 6"),
+        (CSV.replace("30.5", "#N/A"), "Line 3: '#N/A'"),
+        (CSV.replace("30.5", "#DIV/0!"), "Line 3"),
         (CSV.replace("400", "4oo"), "Line 5: '4oo'"),
         (rows("{x} {y}").replace("0.5 0", "0.5 o", 1), "Line 1"),
     ],
