@@ -38,7 +38,7 @@ def threads() -> None:
 
 
 def lco() -> None:
-    once("lco", "pla85900", 25)
+    once("lco", "pla85900", 150)
     once("lco-dc:threads=2", "pla85900", 25)
 
 
