@@ -71,17 +71,18 @@ def test_asynchronous_threads_share_g(backend, form):
     assert result.series["Dp"][-1][2] > 0.9  # Two swarms that never talked would end on different tours.
 
 
-@given(m=st.integers(2, 6), n=st.integers(3, 9), seed=st.integers(0, 999))
-def test_the_diversity_series_follow_their_definitions(m, n, seed):
+@given(m=st.integers(2, 6), n=st.integers(3, 9), symmetric=st.booleans(), seed=st.integers(0, 999))
+def test_the_diversity_series_follow_their_definitions(m, n, symmetric, seed):
     x, p = np.split(random_tours(np.random.default_rng(seed), 2 * m, n), 2)
 
     def share(a, b):
-        return len(edges_of(a) & edges_of(b)) / n
+        ours, theirs = (edges_of(t) if symmetric else set(zip(t, np.roll(t, -1), strict=True)) for t in (a, b))
+        return len(ours & theirs) / n
 
-    assert edges.density(x, True) == pytest.approx(np.mean([share(a, b) for a, b in itertools.combinations(x, 2)]))
-    assert edges.similarity(x, p, True) == pytest.approx(np.mean(list(map(share, x, p))))
-    assert edges.similarity(x, p[:1], True) == pytest.approx(np.mean([share(a, p[0]) for a in x]))
-    assert edges.similarity(x, x[:, ::-1], False) == 0
+    of_x, of_p, pairs = edges.links_of(x), edges.links_of(p), itertools.combinations(x, 2)
+    assert edges.density(of_x, symmetric) == pytest.approx(np.mean([share(a, b) for a, b in pairs]))
+    assert edges.similarity(of_x, of_p, symmetric) == pytest.approx(np.mean(list(map(share, x, p))))
+    assert edges.similarity(of_x, of_p[:1], symmetric) == pytest.approx(np.mean([share(a, p[0]) for a in x]))
 
 
 @given(n=st.integers(3, 30), m=st.integers(3, 9), symmetric=st.booleans(), seed=st.integers(0, 999))

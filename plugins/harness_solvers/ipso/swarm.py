@@ -43,16 +43,17 @@ def make_swarm(run: Run) -> Swarm:
 
 def report(run: Run, swarm: Swarm) -> None:
     """Offer g, and now and then record the five series of the thesis's section 4.7.3."""
-    x, p, symmetric = swarm.x[:, : swarm.n], swarm.p[:, : swarm.n], run.instance.symmetric
-    g = p[swarm.lengths[:, P].argmin()]
-    run.offer(g)
-    # Few enough samples to cost about 1% of a timed run.
-    if run.sample_due(min(50, (run.budget.seconds or np.inf) / (2e-6 * x.size + 0.01))):
+    best, symmetric = swarm.lengths[:, P].argmin(), run.instance.symmetric
+    run.offer(swarm.p[best, : swarm.n])
+    # Few enough samples to cost under 1% of a timed run.
+    if run.sample_due(min(50, (run.budget.seconds or np.inf) / (2e-6 * len(swarm.x) * swarm.n + 0.01))):
+        x, p = edges.links_of(swarm.x[:, : swarm.n]), edges.links_of(swarm.p[:, : swarm.n])
+        g = p[best : best + 1]
         run.record("Dx", edges.density(x, symmetric))
         run.record("Dp", edges.density(p, symmetric))
         run.record("Sxp", edges.similarity(x, p, symmetric))
-        run.record("Sxg", edges.similarity(x, g[None], symmetric))
-        run.record("Spg", edges.similarity(p, g[None], symmetric))
+        run.record("Sxg", edges.similarity(x, g, symmetric))
+        run.record("Spg", edges.similarity(p, g, symmetric))
 
 
 @routine

@@ -1,67 +1,68 @@
-"""How much the tours of a population have in common."""
+"""How much the tours of a population have in common. Each measure takes O(mn)."""
 
 import numpy as np
 
 from harness import kernel
-from harness_solvers.kernels.tours import after
+from harness_solvers.kernels.tours import at
 
 
-def edge_counts(tours: np.ndarray, symmetric: bool = True) -> np.ndarray:
-    """For each edge that any of the tours has, how many have it. It takes O(mn)."""
-    m, n = tours.shape
-    counts = np.empty(m * n, np.int32)
-    return counts[: _count(_links(tours), symmetric, np.zeros(n, np.int32), counts)]
+def links_of(tours: np.ndarray) -> np.ndarray:
+    """The next and the previous city, by tour and city."""
+    links = np.empty((len(tours), 2, tours.shape[1]), np.int32)
+    _fill_links(np.ascontiguousarray(tours, np.int32), links)
+    return links
 
 
-def density(tours: np.ndarray, symmetric: bool) -> float:
+def density(links: np.ndarray, symmetric: bool) -> float:
     """The mean share of edges that two of the tours have in common."""
-    m, n = tours.shape
-    counts = edge_counts(tours, symmetric).astype(np.int64)
-    return float(counts @ (counts - 1)) / (m * (m - 1) * n) if m > 1 else 1.0
+    m, _, n = links.shape
+    holders = np.arange(m + 1)
+    return float(_census(links, symmetric) @ (holders * (holders - 1))) / (m * (m - 1) * n) if m > 1 else 1.0
 
 
+@kernel
 def similarity(these: np.ndarray, those: np.ndarray, symmetric: bool) -> float:
     """The mean share of edges that each of these has in common with the same row of those, or its only row."""
-    ours, theirs = _links(these)[:, :, 0], _links(those)
-    return float(np.mean((ours == theirs[:, :, 0]) | (symmetric & (ours == theirs[:, :, 1]))))
+    m, _, n = these.shape
+    common = 0
+    for t in range(m):
+        ours, theirs = these[t, 0], those[t % len(those)]
+        for city in range(n):
+            common += (ours[city] == theirs[0, city]) | (symmetric & (ours[city] == theirs[1, city]))
+    return common / (m * n)
 
 
 def entropy(tours: np.ndarray) -> float:
     """Kuga and Takahashi's H, in the only form that fits their tables: base 2, less n."""
     m, n = tours.shape
     shares = np.arange(1, m + 1) / (2 * m)
-    tally = np.bincount(edge_counts(tours), minlength=m + 1)[1:]
-    return float(-2 * (tally * shares * np.log2(shares)).sum() - n)
+    return float(-2 * (_census(links_of(tours), True)[1:] * shares * np.log2(shares)).sum() - n)
 
 
-def _links(tours: np.ndarray) -> np.ndarray:
-    """The next and the previous city, by tour and city."""
-    links = np.empty((*tours.shape, 2), np.int32)
-    _fill_links(np.ascontiguousarray(tours, np.int32), links)
-    return links
+def _census(links: np.ndarray, symmetric: bool) -> np.ndarray:
+    """At index k from 1 up, the number of edges that exactly k tours have."""
+    m, _, n = links.shape
+    census = np.zeros(m + 1, np.int64)
+    _count(links.reshape(2 * m, n), 1 if symmetric else 2, np.zeros(n, np.int32), census)
+    return census // 2 if symmetric else census  # An undirected edge is met at both its ends.
 
 
 @kernel
 def _fill_links(tours: np.ndarray, links: np.ndarray) -> None:
-    m, n = tours.shape
-    for t in range(m):
-        for i in range(n):
-            a, b = tours[t, i], tours[t, after(i, n)]
-            links[t, a, 0], links[t, b, 1] = b, a
+    for t in range(len(tours)):
+        a = tours[t, -1]
+        for b in tours[t]:
+            links[t, 0, at(a)], links[t, 1, at(b)] = b, a
+            a = b
 
 
 @kernel
-def _count(links: np.ndarray, symmetric: bool, tally: np.ndarray, counts: np.ndarray) -> int:
-    found, sides = 0, 1 + symmetric
-    for city in range(links.shape[1]):
-        for t in range(len(links)):
-            for side in range(sides):
-                tally[links[t, city, side]] += 1
-        for t in range(len(links)):
-            for side in range(sides):
-                other = links[t, city, side]
-                if tally[other] and (other > city or not symmetric):
-                    counts[found] = tally[other]
-                    found += 1
+def _count(rows: np.ndarray, stride: int, tally: np.ndarray, census: np.ndarray) -> None:
+    for city in range(rows.shape[1]):
+        for row in range(0, len(rows), stride):
+            tally[at(rows[at(row), city])] += 1
+        for row in range(0, len(rows), stride):
+            other = at(rows[at(row), city])
+            if tally[other]:
+                census[at(tally[other])] += 1
                 tally[other] = 0
-    return found
