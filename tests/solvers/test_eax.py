@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness_solvers.cmx import breeding
-from harness_solvers.cmx.solver import migrate
+from harness_solvers.cmx.solver import distinct, migrate
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.eax import blocks, child, cycles, frequency
 from harness_solvers.kernels.eax.generation import breed
@@ -115,6 +115,13 @@ def test_migration_moves_each_islands_best_one_island_on():
     before[:, 0] = np.roll(before[:, 0], 1)
     assert np.array_equal(np.sort(tours.length.reshape(3, 4)), np.sort(before))
     assert list(tours.length[:, 0]) == [instance.length(tour) for tour in tours.order]
+
+
+@given(n=st.integers(3, 7), seed=st.integers(0, 999))
+def test_the_pool_keeps_the_first_tour_with_each_set_of_edges(n, seed):
+    tours = list(random_tours(np.random.default_rng(seed), 40, n))
+    firsts = [tour for i, tour in enumerate(tours) if edges_of(tour) not in map(edges_of, tours[:i])]
+    assert np.array_equal(distinct(tours), firsts)
 
 
 @given(n=st.integers(3, 30), seed=st.integers(0, 999))

@@ -57,7 +57,7 @@ def test_a_round_never_drops_a_virtual_edge(n, paths, seed):
     before, state = this.tour.copy(), threads.counters(1)
     state[0] = -1
     cycle = moves.make_cycle(2 * n, moves.bounding_points(instance), np.zeros(16, np.uint64))
-    while divided.improve(instance.distances, this, cycle, state, 37) == 37:
+    while divided.improve(instance.distances, this, cycle, state, 37, threads.counters(1)) == 37:
         pass
     tags = (this.ends >> 32).reshape(-1, 2)
     assert sorted(map(sorted, tags.tolist())) == [[2 * k, 2 * k + 1] for k in range(paths)]

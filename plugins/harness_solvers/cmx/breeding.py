@@ -10,6 +10,7 @@ from harness_solvers.kernels.eax import child
 from harness_solvers.kernels.eax.cycles import find_cycles
 from harness_solvers.kernels.eax.population import Tours, copy, member, put
 from harness_solvers.kernels.machine import add
+from harness_solvers.kernels.team import enter_python, leave_python
 from harness_solvers.kernels.tours import after, reverse
 
 
@@ -27,12 +28,14 @@ class Breeding(NamedTuple):
 @kernel
 def breed(
     d: Distances, old: Tours, new: Tours, how: Breeding, seeds: np.ndarray, turn: np.ndarray, stop: int,
-    w: child.Workshop, shared: np.ndarray,
+    w: child.Workshop, shared: np.ndarray, baton: np.ndarray,
 ) -> None:  # fmt: skip
     """Fill places of the next generation until `turn` reaches `stop`. Each has its own random stream."""
+    leave_python(baton)
     while True:
         i = add(turn, 0, 1)
         if i >= stop:
+            enter_python(baton)
             return
         a, stream = member(new, i), seeds[i]
         copy(member(old, i), a)

@@ -13,6 +13,7 @@ from harness_solvers.kernels.eax import child
 from harness_solvers.kernels.eax.population import Tours, make_tours, put
 from harness_solvers.kernels.edges import entropy
 from harness_solvers.kernels.pace import Pace
+from harness_solvers.kernels.team import Team
 from harness_solvers.kernels.tours import random_tours
 from harness_solvers.papers import KUGA
 
@@ -54,7 +55,7 @@ def solve(run: Run) -> None:
     size = params.islands * params.island_size
     keep = max(1, round(params.pooled * size))
     run.offer(run.rng.permutation(n))
-    with threads.team(run.threads) as together:
+    with Team(run.threads) as together:
         stage = _Stage(run, together)
         streams = run.rng.spawn(params.families + 1)
         families: list[np.ndarray] = []
@@ -69,7 +70,7 @@ def solve(run: Run) -> None:
                 run.record(
                     "mean of the families' best", float(np.mean([run.instance.length(each[0]) for each in families]))
                 )
-            pool = _distinct([tour for family in families for tour in _distinct(list(family))[:keep]])
+            pool = distinct([tour for family in families for tour in distinct(list(family))[:keep]])
             if len(pool) < 2 * params.islands:  # Nothing is left to combine.
                 families = []
                 continue
@@ -77,28 +78,31 @@ def solve(run: Run) -> None:
             best = stage.evolve(streams[-1].permutation(pool), params.mode2, streams[-1], "stage 2" * (round_ == 0))
             if stage.pace.finished:
                 return
-            elite = _distinct(list(best))[:keep]
+            elite = distinct(list(best))[:keep]
             for f, family in enumerate(families):  # The pool's best replace each family's worst.
                 families[f] = streams[f].permutation(np.concatenate([elite, family[: size - len(elite)]]))
             if not first_round and not stage.improved():
                 families = []
 
 
-def _distinct(tours: list[np.ndarray]) -> list[np.ndarray]:
+def distinct(tours: list[np.ndarray]) -> list[np.ndarray]:
     """The first of each set of tours with the same edges."""
-    return list({_edges(tour): tour for tour in reversed(tours)}.values())[::-1]
+    firsts: dict[bytes, np.ndarray] = {}
+    for tour in tours:
+        firsts.setdefault(_edges(tour), tour)
+    return list(firsts.values())
 
 
 def _edges(tour: np.ndarray) -> bytes:
-    neighbours = np.empty_like(tour)
-    neighbours[tour] = np.roll(tour, 1) + np.roll(tour, -1)
-    return neighbours.tobytes()
+    """The same for a tour from any start, either way round."""
+    onward = np.roll(tour, -tour.argmin())[1:]
+    return (onward if onward[0] < onward[-1] else onward[::-1]).tobytes()
 
 
 class _Stage:
     """Evolves one population of islands at a time."""
 
-    def __init__(self, run: Run, together: threads.Team) -> None:
+    def __init__(self, run: Run, together: Team) -> None:
         self.pace = Pace(run)
         self._run, self._together = run, together
         near = child.neighbours(run.instance)
@@ -147,12 +151,12 @@ class _Stage:
     def _generation(self, old: Tours, new: Tours, how: Breeding, seeds: np.ndarray) -> bool:
         """False if the run ended first."""
         d, size, done, turn = self._run.instance.distances, len(seeds), 0, threads.counters(1)
-        shared = np.zeros((len(self._workshops), size), np.int64)
+        desks = [(workshop, np.zeros(size + 16, np.int64), self._together.baton) for workshop in self._workshops]
         while done < size:
             if not (count := self.pace.take(size - done)):
                 return False
             turn[0], done = done, done + count
-            self._together(lambda t: breed(d, old, new, how, seeds, turn, done, self._workshops[t], shared[t]))  # noqa: B023
+            self._together(lambda t: breed(d, old, new, how, seeds, turn, done, *desks[t]))  # noqa: B023
             if new.length[leader := new.length[:done].argmin(), 0] < self._best:
                 self._best = new.length[leader, 0]
                 self._run.offer(new.order[leader])

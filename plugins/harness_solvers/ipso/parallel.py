@@ -11,6 +11,7 @@ from harness_solvers.ipso.swarm import P, Swarm, copy_best, fly, leader, make_sw
 from harness_solvers.kernels import threads as locks
 from harness_solvers.kernels.insertion import Bench, make_bench
 from harness_solvers.kernels.machine import add, load
+from harness_solvers.kernels.team import Team, enter_python, leave_python
 from harness_solvers.kernels.threads import LINE
 from harness_solvers.papers import HONJO
 
@@ -28,6 +29,7 @@ class Shelf(NamedTuple):
 
 class Shared(NamedTuple):
     threads: int
+    baton: np.ndarray
     tickets: np.ndarray
     """Steps that are left in this slice. Threads draw them, so none waits for a slower one."""
     lock: np.ndarray
@@ -46,12 +48,11 @@ def _shelf(swarm: Swarm, count: int) -> Shelf:
 def _solve(run: Run, advance: Any) -> None:
     swarm, threads = make_swarm(run), min(run.threads, run.params.m)
     shelves = _shelf(swarm, 1), _shelf(swarm, _QUEUE * threads)
-    shared = Shared(
-        threads, locks.counters(1), locks.counters(3), *shelves, *locks.counters(2 * threads).reshape(2, -1)
-    )
+    together, (sent, received) = Team(threads), locks.counters(2 * threads).reshape(2, -1)
+    shared = Shared(threads, together.baton, locks.counters(1), locks.counters(3), *shelves, sent, received)
     own = [(make_bench(run.instance), _shelf(swarm, 2), thread) for thread in range(threads)]
     interval = getattr(run.params, "sync_interval", 1)
-    with locks.team(threads) as together:
+    with together:
         for steps in run.slices():
             shared.tickets[0] = steps * threads
             job = partial(advance, run.instance.distances, swarm, shared, run.steps - steps, run.steps, interval)
@@ -82,6 +83,7 @@ def _synchronous(
     d: Distances, swarm: Swarm, shared: Shared, start: int, stop: int, interval: int, bench: Bench, mine: Shelf,
     thread: int,
 ) -> None:  # fmt: skip
+    leave_python(shared.baton)
     first, last = _share(swarm, shared, thread)
     held = -1
     for step in range(start, stop):
@@ -95,6 +97,7 @@ def _synchronous(
         for i in range(first, last):
             fly(d, swarm, bench, i, mine.tours[0], mine.edges[0])
             remember(swarm, i)
+    enter_python(shared.baton)
 
 
 @kernel
@@ -102,6 +105,7 @@ def _read_write_lock(
     d: Distances, swarm: Swarm, shared: Shared, start: int, stop: int, interval: int, bench: Bench, mine: Shelf,
     thread: int,
 ) -> None:  # fmt: skip
+    leave_python(shared.baton)
     first, last = _share(swarm, shared, thread)
     while add(shared.tickets, 0, -1) > 0:
         locks.lock_to_read(shared.lock)
@@ -117,6 +121,7 @@ def _read_write_lock(
             if swarm.lengths[best, P] < shared.g.lengths[0]:
                 _shelve(swarm, best, shared.g, 0)
             locks.unlock_write(shared.lock)
+    enter_python(shared.baton)
 
 
 @kernel
@@ -124,6 +129,7 @@ def _producer_consumer(
     d: Distances, swarm: Swarm, shared: Shared, start: int, stop: int, interval: int, bench: Bench, mine: Shelf,
     thread: int,
 ) -> None:  # fmt: skip
+    leave_python(shared.baton)
     first, last = _share(swarm, shared, thread)
     slot, last_sent = int(mine.lengths[LINE] < mine.lengths[0]), _FAR
     while add(shared.tickets, 0, -1) > 0:
@@ -141,6 +147,7 @@ def _producer_consumer(
             _shelve(swarm, best, shared.queues, thread * _QUEUE + sent % _QUEUE)
             add(shared.sent, thread * LINE, 1)
             last_sent = length
+    enter_python(shared.baton)
 
 
 @routine

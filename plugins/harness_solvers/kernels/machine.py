@@ -70,3 +70,4 @@ def add(_: Any, cells: Any, index: Any, amount: Any) -> Any:
 
 
 sched_yield: Any = types.ExternalFunction("sched_yield", types.intc())
+usleep: Any = types.ExternalFunction("usleep", types.intc(types.uintc))

@@ -7,6 +7,7 @@ import numpy as np
 from harness import Budget, Distances, Instance, Run, Solver, distance, kernel, param, routine
 from harness_solvers.kernels import threads
 from harness_solvers.kernels.machine import add
+from harness_solvers.kernels.team import Team, enter_python, leave_python
 from harness_solvers.kernels.tours import after, before, random_tour, wrap
 from harness_solvers.lco.moves import CITY, VIRTUAL, Cycle, bounding_points, make_cycle, organise, touch
 from harness_solvers.lco.plain import Growth
@@ -49,10 +50,10 @@ def solve(run: Run) -> None:
     desks = [(make_cycle(2 * n, points, np.zeros(16, np.uint64)), threads.counters(1)) for _ in range(run.threads)]
     tour, paths = random_tour(run.rng, n), float(params.first_paths)
     run.offer(tour)
-    with threads.team(run.threads) as together:
+    with Team(run.threads) as together:
         while not run.done:
             this = divide(run, tour, min(n, max(params.last_paths, round(paths))))
-            together(lambda thread, this=this: _work(run, this, *desks[thread]))  # type: ignore[misc]
+            together(lambda thread, this=this: _work(run, this, *desks[thread], together.baton))  # type: ignore[misc]
             tour = np.empty_like(tour)
             join(this, tour)
             run.offer(tour)
@@ -83,18 +84,19 @@ def divide(run: Run, tour: np.ndarray, paths: int) -> Round:
     )
 
 
-def _work(run: Run, this: Round, cycle: Cycle, state: np.ndarray) -> None:
+def _work(run: Run, this: Round, cycle: Cycle, state: np.ndarray, baton: np.ndarray) -> None:
     state[:3] = -1, 0, 0
     steps = _CHUNK
     while steps == _CHUNK:
         in_time = run.remaining > 2e-3 + 1e-7 * run.instance.n and not run.expired
-        steps = improve(run.instance.distances, this, cycle, state, _CHUNK * in_time)
+        steps = improve(run.instance.distances, this, cycle, state, _CHUNK * in_time, baton)
         run.step(steps)
 
 
 @kernel
-def improve(d: Distances, this: Round, cycle: Cycle, state: np.ndarray, allowed: int) -> int:
+def improve(d: Distances, this: Round, cycle: Cycle, state: np.ndarray, allowed: int, baton: np.ndarray) -> int:
     """Take tasks and do up to `allowed` of their steps. Returns how many. With 0, hand back the task as it is."""
+    leave_python(baton)
     paths, done = len(this.starts) - 1, 0
     while done < allowed or state[_TASK] >= 0:
         if state[_TASK] < 0:
@@ -112,6 +114,7 @@ def improve(d: Distances, this: Round, cycle: Cycle, state: np.ndarray, allowed:
             break
         _open(this, task, cycle, size)
         state[_TASK] = -1
+    enter_python(baton)
     return done
 
 
