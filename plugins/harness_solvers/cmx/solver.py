@@ -31,19 +31,20 @@ class CmxParams(Params):
     crossovers: int = param(5, 1, 1000, log=True, tune=(1, 30), help="Crossovers in a row, in convergence mode")
     children: int = param(3, 1, 1000, log=True, tune=(1, 50), help="E-sets that one crossover tries")
     eset: Literal["single", "halves"] = param("single", help="One AB-cycle, or each with chance 1/2")
-    mutations: int = param(100, 0, 100_000, tune=(0, 1000), help="Random moves tried, in convergence mode")
+    mutations: int | None = param(None, 0, 100_000, tune=(0, 3000), help="Random moves tried, in convergence mode")
     pooled: float = param(0.5, 0.01, 1, help="The share of a family that is pooled, and later replaced")
     rounds: int | None = param(None, 1, tune=False, help="Times through both stages; auto is all that time allows")
     threads: int = param(1, 1, 1024, help="Threads that breed side by side")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         n = instance.n
+        # Tours that converge in about half the budget. Too many do far more harm than too few.
         affordable = budget.seconds / (2.6e-2 * (n / 1000) ** 1.7 + 2e-5 * n) if budget.seconds else 120
         families = self.families or round(min(15, max(1, (affordable / 25) ** 0.5)))
         family = min(1200, max(8, affordable / (families + (families > 1))), 2e7 / n / families)
         islands = self.islands or round(min(4, max(1, family / 20)))
         sizes = {"families": families, "islands": islands, "island_size": max(2, round(family / islands))}
-        return {**sizes, "generations": 100_000, "stall": 20, "mode1": "convergence"}
+        return {**sizes, "mutations": min(n, 2000), "generations": 100_000, "stall": 20, "mode1": "convergence"}
 
 
 class FmxParams(CmxParams):

@@ -1,5 +1,6 @@
 """IPSO's parameters, and defaults that follow the amount of work that the budget buys."""
 
+import math
 from typing import Any, Self
 
 import pydantic
@@ -24,16 +25,20 @@ class IpsoParams(Params):
     c2: float | None = param(None, 0, 1, log=True, tune=(0.01, 1), help="Longest path from g, as a share of the tour")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        """Fitted to the winners of studies/ipso-guideline.toml."""
+        """Follow p if there are steps enough for that to converge, and otherwise g. docs/solvers/ipso.md has more."""
         n, threads = instance.n, getattr(self, "threads", 1)
-        if budget.seconds is None:
-            seconds = (budget.steps or 0) * (self.m or _UNTIMED_SIZE) * (6e-7 + 3.3e-9 * n)
+        seconds = (budget.seconds or 0) * threads
+        plenty = seconds / (2 * (n / 500) ** 2.4)
+        fixed = self.m or (_UNTIMED_SIZE if budget.steps else 0)
+        fewest = max(getattr(self, "k", 0) + 1, threads)
+        m = fixed or min(1024, max(3, fewest, 8 * plenty**0.8))
+        steps = budget.steps or seconds / (m * (6e-7 + 3.3e-9 * n))
+        if steps >= 0.45 * n**2 / m**0.25:
+            c1, c2 = 0.7, 0.05
         else:
-            seconds = budget.seconds * threads
-        plenty = seconds / (2 * (n / 500) ** 2.4)  # From 1 up, a swarm that follows p has time to converge.
-        m = _UNTIMED_SIZE if budget.steps else round(min(1024, 8 * plenty**0.8 if plenty >= 1 else 60 * plenty))
-        m = max(m, 2, getattr(self, "k", 0) + 1, threads)
-        return {"m": m, "c1": 0.7, "c2": 0.05} if plenty >= 1 else {"m": m, "c1": 0.025, "c2": 0.6}
+            c1, c2, m = 0.025, 0.6, fixed or min(1024, 60 * plenty)
+        shares = max(round(m / threads), math.ceil(max(2, fewest) / threads))  # As many for each thread.
+        return {"m": shares * threads, "c1": c1, "c2": c2}
 
 
 class LocalParams(IpsoParams):

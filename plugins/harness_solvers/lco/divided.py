@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness import Budget, Distances, Instance, Run, Solver, distance, kernel, param, routine
+from harness import Budget, Distances, Instance, Params, Run, Solver, distance, kernel, param, routine
 from harness_solvers.kernels import threads
 from harness_solvers.kernels.machine import add
 from harness_solvers.kernels.team import Team, enter_python, leave_python
@@ -17,7 +17,8 @@ _CHUNK = 4000  # Steps between looks at the clock.
 _TASK, _DONE, _GAINED = range(3)
 
 
-class DividedParams(Growth):
+class DividedParams(Params):
+    growth: Growth | None = param(None, help="How r grows from 1 to half a path")
     effort: float | None = param(None, 0.01, 1000, log=True, tune=(0.3, 100), help="Steps a city in each round")
     first_paths: int | None = param(None, 2, 100_000, tune=False, help="d in the first round; auto is the root of n")
     last_paths: int = param(4, 2, 1000, log=True, tune=(2, 16), help="Where d stops falling")
@@ -27,7 +28,9 @@ class DividedParams(Growth):
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         steps = budget.steps or (budget.seconds or 0) / 1.5e-6
         effort = min(5.0, max(0.5, steps / instance.n / 150))
-        return {"effort": round(effort, 2), "first_paths": max(2, round(instance.n**0.5))}
+        rounds = steps / instance.n / (self.effort or effort)
+        growth = "linear" if rounds >= 100 else "exponential"  # Linear ends better, but its steps cost more.
+        return {"growth": growth, "effort": round(effort, 2), "first_paths": max(2, round(instance.n**0.5))}
 
 
 class Round(NamedTuple):

@@ -1,8 +1,8 @@
 """`lco`: local clustering organisation (Furukawa and others, as Ishikawa and others give it)."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from harness import Distances, Params, Run, Solver, kernel, param
+from harness import Budget, Distances, Instance, Params, Run, Solver, kernel, param
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.pace import Pace
 from harness_solvers.kernels.tours import measure, random_tour
@@ -11,14 +11,15 @@ from harness_solvers.papers import ISHIKAWA
 
 _GROWING_SHARE = 0.4
 _PATIENCE = 5  # Steps a city, at the full width and with no gain, before starting afresh.
+Growth = Literal["exponential", "linear"]
 
 
-class Growth(Params):
-    growth: Literal["exponential", "linear"] = param("exponential", help="How r grows from 1 to n/2")
+class LcoParams(Params):
+    growth: Growth = param("exponential", help="How r grows from 1 to n/2")
+    effort: int | None = param(None, 1, 100_000, log=True, tune=(2, 1000), help="Steps a city over which r grows")
 
-
-class LcoParams(Growth):
-    effort: int = param(20, 1, 100_000, log=True, tune=(2, 1000), help="Steps a city over which r grows")
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
+        return {"effort": 3 if instance.n <= 1000 else 20}  # On few cities, more fresh starts beat slower growth.
 
 
 def solve(run: Run) -> None:

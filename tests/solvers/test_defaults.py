@@ -1,0 +1,41 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import harness
+from harness.solver.registry import Registry
+
+REGISTRY = Registry()
+
+
+def defaults(solver, n, **budget):
+    instance = harness.load_instance(f"uniform:{n}")
+    return REGISTRY.choose(solver).params.resolved(instance, harness.Budget(**budget))
+
+
+@pytest.mark.parametrize(
+    ("solver", "n", "budget", "follows_p"),
+    [
+        ("ipso", 100, {"seconds": 60}, True),
+        ("ipso", 439, {"seconds": 1}, True),
+        ("ipso", 1002, {"seconds": 1}, False),
+        ("ipso:m=200", 439, {"seconds": 2}, False),  # So many particles get few steps.
+        ("ipso", 439, {"steps": 25_000}, False),
+        ("ipso", 439, {"steps": 60_000}, True),
+    ],
+)
+def test_ipso_follows_p_only_with_steps_enough_to_converge(solver, n, budget, follows_p):
+    params = defaults(solver, n, **budget)
+    assert (params.c1 > params.c2) == follows_p
+
+
+@given(n=st.integers(3, 3000), seconds=st.floats(0.01, 5000), threads=st.integers(1, 12), half=st.integers(1, 40))
+def test_the_default_swarm_fills_every_thread_and_ring(n, seconds, threads, half):
+    assert defaults(f"ipso-sync:threads={threads}", n, seconds=seconds).m % threads == 0
+    assert defaults(f"ipso-local:k={2 * half}", n, seconds=seconds).m > 2 * half
+
+
+def test_lco_dc_grows_its_window_linearly_only_with_rounds_to_spare():
+    assert defaults("lco-dc", 1000, seconds=1).growth == "linear"
+    assert defaults("lco-dc:effort=50", 1000, seconds=1).growth == "exponential"
+    assert defaults("lco-dc", 50_000, seconds=1).growth == "exponential"
