@@ -1,38 +1,13 @@
-"""What the verbs share."""
+"""How the verbs that store runs finish."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from harness.analysis.comparison import Comparison
 from harness.engine.engine import Engine
 from harness.engine.records import Records, read_records
-from harness.errors import InputError
 from harness.report.tables import write_csvs
-from harness.solver.registry import Choice, Registry
-from harness.solver.solver import Solver
-
-Folder = str | os.PathLike[str] | None
-Plugins = Iterable[str | os.PathLike[str]]
-
-
-def several(things: Any) -> list[Any]:
-    """A list, from a list or from one solver, instance or path."""
-    return list(things) if isinstance(things, list | tuple) else [things]
-
-
-def folder_of(out: Folder) -> Path | None:
-    return None if out is None else Path(out)
-
-
-def choose_all(solvers: Iterable[str | Solver], plugins: Plugins) -> list[Choice]:
-    registry, choices = Registry(several(plugins)), dict[str, Choice]()
-    for choice in map(registry.choose, solvers):
-        if choices.setdefault(choice.label, choice).code != choice.code:
-            raise InputError(f"Two different solvers are named {choice.label!r}.")
-    return list(choices.values())
 
 
 @contextmanager

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from harness.analysis.comparison import Comparison
-from harness.api.common import Folder, Plugins, choose_all, even_if_stopped, folder_of, publish, results_of, several
+from harness.api.arguments import Folder, Plugins, choose_all, folder_of, several
+from harness.api.common import even_if_stopped, publish, results_of
 from harness.engine.engine import Engine, Resources, Watcher, open_engine
 from harness.engine.plan import Job, make_cell, make_plan
 from harness.errors import InputError

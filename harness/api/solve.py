@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from harness.api.arguments import several
 from harness.engine.engine import Resources, run_once
 from harness.problem.load import gap_percent, load_instance
 from harness.solver.budget import Budget, whole
@@ -48,7 +49,7 @@ def solve(
 ) -> Solution:
     """Run one solver once, supervised as in a comparison. Nothing is stored."""
     allowance, seed = Budget.of(budget, steps), whole("seed", seed, 0)
-    choice = Registry(plugins if isinstance(plugins, list | tuple) else [plugins]).choose(solver)
+    choice = Registry(several(plugins)).choose(solver)
     problem = load_instance(instance)
     backend = Resources(memory=memory, pin=pin).backend()
     try:

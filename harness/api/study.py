@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from harness.api.common import Folder, Plugins, even_if_stopped, folder_of, results_of, several
+from harness.api.arguments import Folder, Plugins, folder_of, several
+from harness.api.common import even_if_stopped, results_of
 from harness.api.compare import describe_work
 from harness.engine.engine import Engine, Resources, Watcher, open_engine
 from harness.engine.plan import Cell, make_cell, make_plan

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis.comparison import Comparison
-from harness.api.common import Folder, Plugins, choose_all, even_if_stopped, folder_of, publish, results_of, several
+from harness.api.arguments import Folder, Plugins, choose_all, folder_of, several
+from harness.api.common import even_if_stopped, publish, results_of
 from harness.engine.engine import Resources, Watcher, open_engine
 from harness.errors import InputError
 from harness.files import write_file
