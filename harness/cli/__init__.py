@@ -3,12 +3,15 @@
 import logging
 import signal
 import sys
+import time
 from types import FrameType
 
 import typer
 
 from harness.cli import check, compare, fetch, instances, report, score, solve, solvers, study, tune
 from harness.errors import InputError, log
+
+_ECHO_SECONDS = 1  # Wrappers such as `timeout` deliver a signal twice, and the second would cost the table.
 
 app = typer.Typer(
     help="Learn whether one TSP metaheuristic really beats another.",
@@ -26,10 +29,14 @@ def main() -> None:
     log.addHandler(logging.StreamHandler(_Stderr()))
     log.propagate = False
     stopped_by: list[int] = []
+    deaf_until = 0.0
 
     def stop(number: int, _: FrameType | None) -> None:
-        stopped_by.append(number)
-        raise KeyboardInterrupt
+        nonlocal deaf_until
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + _ECHO_SECONDS
+            stopped_by.append(number)
+            raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)

@@ -5,6 +5,7 @@ import shutil
 import signal
 import sqlite3
 import subprocess
+import time
 from contextlib import closing
 from unittest import mock
 
@@ -106,6 +107,8 @@ def test_a_kill_loses_nothing_and_leaves_no_worker(tmp_path, how, code):
     before = wait_until(lambda: len(rows := stored(tmp_path)) >= 3 and rows)
     workers = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(how)
+    time.sleep(0.01)
+    process.send_signal(how)  # As `timeout` does.
     out, err = process.communicate()
     assert (process.returncode, "Traceback" in err) == (code, False)
     assert workers
