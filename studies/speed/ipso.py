@@ -3,49 +3,53 @@
 python studies/speed/ipso.py
 """
 
-import statistics
 import time
 from types import SimpleNamespace
 from typing import Any
 
 import literal_ipso
 import numpy as np
+from scipy import stats
 
 import harness
+from harness.analysis import curves
 from harness_solvers.ipso.serial import advance
 from harness_solvers.ipso.swarm import make_swarm
 from harness_solvers.kernels.insertion import make_bench
 
 M, STEPS = 48, 20_000
+MARKS = np.array([STEPS // 4, STEPS // 2, STEPS])
 
 
 def against_literal(name: str, c1: float, c2: float) -> None:
     """Both versions make the same search from the same random start."""
     instance = harness.load_instance(name)
     params = SimpleNamespace(m=M, c1=c1, c2=c2)
-    run: Any = SimpleNamespace(instance=instance, params=params, rng=np.random.default_rng(1), offer=len)
-    d, swarm, bench = instance.distances, make_swarm(run), make_bench(instance)
-    x, streams = swarm.x[:, : instance.n].copy(), swarm.streams.copy()
-    seconds = []
-    for steps in (0, STEPS):  # The first round compiles.
+    d, bench, rounds = instance.distances, make_bench(instance), []
+    for steps in (0, *[STEPS] * 3):  # The first round compiles.
+        run: Any = SimpleNamespace(instance=instance, params=params, rng=np.random.default_rng(1), offer=len)
+        swarm = make_swarm(run)
+        x, streams = swarm.x[:, : instance.n].copy(), swarm.streams.copy()
         start = time.perf_counter()
         literal_ipso.search(instance.matrix, True, x, streams, c1, c2, steps)
         middle = time.perf_counter()
         advance(d, swarm, bench, M - 1, steps)
-        seconds = [middle - start, time.perf_counter() - middle]
-    assert np.array_equal(x, swarm.x[:, : instance.n]), "the two versions made different searches"
-    literal, ours = (M * STEPS / each for each in seconds)
+        rounds.append([middle - start, time.perf_counter() - middle])
+        assert np.array_equal(x, swarm.x[:, : instance.n]), "the two versions made different searches"
+    literal, ours = M * STEPS / np.median(rounds[1:], axis=0)
     print(f"{name} ({c1}, {c2}): literal {literal:,.0f} updates/s, ipso {ours:,.0f}: {ours / literal:.1f} times")
 
 
 def on_two_threads() -> None:
     setting = f"m={M},c1=0.05,c2=0.95"
-    solvers = [f"ipso:{setting}", f"ipso-async-pc:{setting},threads=2"]
-    runs = harness.compare(solvers, "pr1002", steps=STEPS, seeds=8, jobs=1).runs
-    serial = statistics.median(runs.seconds[runs.solver == solvers[0]])
+    solvers = [f"ipso:{setting}", *(f"ipso-{form}:{setting},threads=2" for form in ("async-pc", "async-rwl", "sync"))]
+    runs = harness.compare(solvers, "pr1002", steps=STEPS, seeds=60, jobs=1).details
+    serial = runs.seconds[runs.solver == solvers[0]].mean()
     for solver, rows in runs.groupby("solver", sort=False):
-        speed = serial / statistics.median(rows.seconds)
-        print(f"{solver}: {speed:.2f} times as fast; gap {rows.gap_percent.mean():.2f} ± {rows.gap_percent.sem():.2f}%")
+        lengths = [curves.held(curves.best_so_far(curve), curves.STEPS, MARKS, np.nan) for curve in rows.curve]
+        gaps = 100 * (np.array(lengths) / rows.optimum.iloc[0] - 1)
+        at = [f"{gap.mean():.2f} ± {stats.sem(gap):.2f}% at {mark:,}" for gap, mark in zip(gaps.T, MARKS, strict=True)]
+        print(f"{solver}: {serial / rows.seconds.mean():.2f} times as fast; gap {', '.join(at)} steps")
 
 
 if __name__ == "__main__":
