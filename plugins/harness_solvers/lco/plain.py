@@ -1,5 +1,6 @@
 """`lco`: local clustering organisation (Furukawa and others, as Ishikawa and others give it)."""
 
+import math
 from typing import Any, Literal
 
 from harness import Budget, Distances, Instance, Params, Run, Solver, kernel, param
@@ -10,6 +11,7 @@ from harness_solvers.lco.moves import Cycle, bounding_points, make_cycle, organi
 from harness_solvers.papers import ISHIKAWA
 
 _GROWING_SHARE = 0.4
+_LONGEST_LEAP = 0.02  # Of r's growth, between slices. A slice is sized on the last one, and wide steps cost far more.
 _PATIENCE = 5  # Steps a city, at the full width and with no gain, before starting afresh.
 Growth = Literal["exponential", "linear"]
 
@@ -33,7 +35,7 @@ def solve(run: Run) -> None:
         while idle < _PATIENCE * n and (steps := pace.take(_PATIENCE * n)):
             # If the budget is too short for the effort, r grows with the budget instead.
             share = (run.progress - began) / max(1 - began, 1e-9) / _GROWING_SHARE
-            first = max(done, int(total * share) - steps)
+            first = max(done, min(int(total * share) - steps, done + math.ceil(_LONGEST_LEAP * total)))
             gain = advance(instance.distances, cycle, n, first, first + steps, total, linear, done == 0)
             done, idle = first + steps, 0 if gain or first < total else idle + steps
             run.offer(cycle.items)
