@@ -39,7 +39,8 @@ class CmxParams(Params):
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         n = instance.n
         # Tours that converge in about half the budget. Too many do far more harm than too few.
-        affordable = budget.seconds / (2.6e-2 * (n / 1000) ** 1.7 + 2e-5 * n) if budget.seconds else 120
+        seconds = (budget.seconds or 0) * self.threads**0.7
+        affordable = seconds / (2.6e-2 * (n / 1000) ** 1.7 + 2e-5 * n) if seconds else 120
         families = self.families or round(min(15, max(1, (affordable / 25) ** 0.5)))
         family = min(1200, max(8, affordable / (families + (families > 1))), 2e7 / n / families)
         islands = self.islands or round(min(4, max(1, family / 20)))
