@@ -87,6 +87,7 @@ class _Worker:
         self, solver: Solver, setting: Setting, instance: Instance, seed: int, board: Board, timed: bool = False
     ) -> Result:
         instance.distances, instance.symmetric, instance.length(np.arange(instance.n))
+        _ = instance.has_table and instance.matrix
         referee = Referee(instance, setting.optimum if timed else None, board)
         params = solver.params(**setting.params)
         np.random.default_rng(seed)  # The first call imports its module.
@@ -134,7 +135,7 @@ class _Worker:
 
 
 def _size(instance: Instance) -> int:
-    return 4 * instance.n**2 if isinstance(instance.distances, np.ndarray) else 100 * instance.n
+    return 4 * instance.n**2 if instance.has_table else 100 * instance.n
 
 
 def _trace(error: BaseException) -> str:

@@ -15,7 +15,8 @@ from harness.problem.limits import MAX_EXPLICIT, MAX_LENGTH, check_size
 from harness.problem.metric import Distances, Metric
 from harness.problem.tours import as_tour
 
-TABLE_CITIES = 4000  # A table of 64 MB. Beyond that, working a distance out beats fetching it.
+TABLE_CITIES = 4000  # A table of 64 MB.
+_CACHED_CITIES = 1400  # A table of 8 MB. Beyond that it misses the CPU's cache, and a square root is quicker.
 _NARROW = 2**30
 
 
@@ -101,23 +102,25 @@ class Instance:
         return 2.0 ** min(math.floor(math.log2(_NARROW) - math.log2(self._longest)), 1000)
 
     @cached_property
+    def has_table(self) -> bool:
+        """Whether `matrix` is a 32-bit table, which the harness builds before a run starts."""
+        narrow = self._longest * self.scale <= _NARROW
+        return self.tabulate and narrow and (self.weights is not None or self.n <= TABLE_CITIES)
+
+    @cached_property
     def distances(self) -> Distances:
         """What to pass to a kernel, which reads it with `harness.distance`."""
-        if self.tabulate and self._longest * self.scale <= _NARROW:
-            if self.weights is not None:
-                return self.weights if self.integral else frozen(self._whole_weights().astype(np.int32))
-            if self.n <= TABLE_CITIES:
-                return frozen(self._table(np.int32))
-        return self._metric
+        quicker_computed = self.weights is None and self._metric.kind <= metric.CEIL_2D and self.n > _CACHED_CITIES
+        return self.matrix if self.has_table and not quicker_computed else self._metric
 
     @cached_property
     def matrix(self) -> np.ndarray:
         """All distances, in the units of `distances`, for NumPy code."""
-        if isinstance(self.distances, np.ndarray):
-            return self.distances
+        if self.has_table and self.weights is not None:
+            return self.weights if self.integral else frozen(self._whole_weights().astype(np.int32))
         if self.n > MAX_EXPLICIT:
             raise ValueError(f"No table is built for {self.n:,} cities: use distances, or declare max_cities.")
-        return frozen(self._table(self.distance_dtype))
+        return frozen(self._table(np.int32 if self.has_table else np.int64))
 
     @cached_property
     def distance_dtype(self) -> np.dtype[Any]:
@@ -161,7 +164,7 @@ class Instance:
         return metric.whole_length(self.distances if ready else self._metric, cities)
 
     def subset(self, cities: np.ndarray) -> "Instance":
-        """The given cities, renumbered in that order. It builds a table only if this instance does."""
+        """The given cities, renumbered in that order. Its `distances` are of the same type as these."""
         tabulate = isinstance(self.distances, np.ndarray)
         if self.weights is not None:
             return Instance(self.name, self.weight_type, None, self.weights[np.ix_(cities, cities)], None, tabulate)
@@ -187,6 +190,8 @@ class Instance:
         kind = metric.KINDS[self.weight_type]
         if self.weights is not None:
             return Metric(kind, frozen(np.zeros((0, 2))), frozen(self._whole_weights()), self.scale)
+        if kind == metric.EUCLIDEAN and self._data.shape[1] == 2:
+            kind = metric.EUC_2D  # Once scaled it is the same sum, and that kind has a fast path.
         spherical = kind in (metric.GEO, metric.GREAT_CIRCLE)
         points = frozen(metric.radians(kind, self._data)) if spherical else self._data
         return Metric(kind, points, frozen(np.zeros((0, 0), np.int64)), self.scale)

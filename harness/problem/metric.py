@@ -1,7 +1,7 @@
 """Distances, for numba code and Python alike.
 
-A kernel takes `instance.distances` and reads it through `distance`. That value is a 32-bit table where one is
-worth building and a `Metric` otherwise; numba compiles the kernel once for each.
+A kernel takes `instance.distances` and reads it through `distance`. That value is a 32-bit table where that is
+quicker and a `Metric` otherwise; numba compiles the kernel once for each.
 """
 
 import math
@@ -53,7 +53,7 @@ def _computed(metric: Metric, a: Any, b: Any) -> Any:
         dx = metric.points[a, 0] - metric.points[b, 0]
         dy = metric.points[a, 1] - metric.points[b, 1]
         straight = math.sqrt(dx * dx + dy * dy)
-        return np.int64(straight + 0.5 if metric.kind == EUC_2D else np.ceil(straight))
+        return np.int64(straight * metric.scale + 0.5 if metric.kind == EUC_2D else np.ceil(straight))
     if metric.kind == EXPLICIT:
         return np.int64(metric.weights[a, b])
     return np.int64(_between(metric.kind, metric.points, a, b) * metric.scale + 0.5)

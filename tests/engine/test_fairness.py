@@ -25,6 +25,11 @@ def test_compiling_and_importing_are_off_the_clock(tmp_path, backend):
     assert result.series["share of compiling on the clock"][0][2] < 0.5
 
 
+def test_the_table_is_built_off_the_clock_even_where_kernels_do_without_it(tmp_path, backend):
+    body = "run.record('built', 'matrix' in vars(run.instance))\nrun.offer(range(run.instance.n))"
+    assert run(backend, "mine", "uniform:1500", [write_plugin(tmp_path, body)], steps=1).series["built"][0][2] == 1
+
+
 def test_a_run_ends_at_a_known_optimum(tmp_path, backend):
     result = run(backend, "mine", "grid:2x3", [write_plugin(tmp_path, RANDOM)], steps=10**9)
     assert result.length == result.curve[-1, 2] == 600

@@ -95,6 +95,17 @@ def test_no_table_is_built_for_a_large_instance():
     assert not isinstance(harness.load_instance("uniform:50000").distances, np.ndarray)
 
 
+@pytest.mark.parametrize("kind", ["EUC_2D", "CEIL_2D", "EUCLIDEAN"])
+def test_kernels_compute_what_a_table_too_large_for_the_cache_holds(kind):
+    points = np.random.default_rng(0).uniform(0, 900, (1500, 2))
+    instance = harness.Instance.from_coords(points, kind)
+    straight = np.hypot(*(points - points[7]).T) * instance.scale
+    expected = np.ceil(straight) if kind == "CEIL_2D" else np.floor(straight + 0.5)
+    assert not isinstance(instance.distances, np.ndarray)
+    assert [harness.distance(instance.distances, 7, city) for city in range(1500)] == list(expected)
+    assert (instance.matrix.dtype, list(instance.matrix[7])) == (np.int32, list(expected))
+
+
 def test_arrays_cannot_be_made_writable_even_in_a_copy():
     original = harness.load_instance("uniform:10")
     for instance in (original, copy.copy(original), pickle.loads(pickle.dumps(original))):
