@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.solver.registry import Registry
+from support import run
 
 REGISTRY = Registry()
 
@@ -39,3 +40,8 @@ def test_lco_dc_grows_its_window_linearly_only_with_rounds_to_spare():
     assert defaults("lco-dc", 1000, seconds=1).growth == "linear"
     assert defaults("lco-dc:effort=50", 1000, seconds=1).growth == "exponential"
     assert defaults("lco-dc", 50_000, seconds=1).growth == "exponential"
+
+
+@pytest.mark.parametrize(("n", "steps"), [(20, 100_000), (50, 50_000), (50, 300_000), (150, 100_000)])
+def test_pva_finishes_merging_within_its_steps(backend, n, steps):
+    assert run(backend, "pva:restart=false", f"uniform:{n}", steps=steps).steps < steps

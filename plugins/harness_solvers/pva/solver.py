@@ -22,14 +22,27 @@ class PvaParams(Params):
     restart: bool = param(True, tune=False, help="Start afresh while budget remains")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        n = instance.n
-        steps = budget.steps or (budget.seconds or 0) / (2.5e-8 * n)
-        affordable = steps / (2 * n) if self.merge else steps
+        """More searches between merges end better, and so do longer ones, but only if the merging gets to finish."""
+        n, wanted = instance.n, self.search_steps or 100
+        searches = self.searches or next((k for k in (4, 3) if _affordable(budget, n, _to_agree(n, k)) >= wanted), 2)
+        steps = _affordable(budget, n, _to_agree(n, searches) if self.merge else 1)
         return {
-            "searches": 3 if affordable > 20_000 else 2,
-            "search_steps": round(min(10_000, max(10, affordable))),
+            "searches": searches,
+            "search_steps": round(min(10_000, max(10, steps))),
             "dt": 1.0 if n <= 200 else round(3 / n, 6),
         }
+
+
+def _to_agree(n: int, searches: int) -> float:
+    """About how many searches it takes in all to fuse n cities. Fitted on 51 to 439 cities."""
+    return float(0.4 * n**1.2 * (0.07 * n**1.3) ** (searches - 2))
+
+
+def _affordable(budget: Budget, n: int, searches: float) -> float:
+    """The steps a search, if so many searches are to take 40% of the budget."""
+    if budget.steps:
+        return 0.4 * budget.steps / searches
+    return (0.4 * (budget.seconds or 0) / searches - 1e-4) / (3e-8 * n)
 
 
 class Particles(NamedTuple):
