@@ -32,7 +32,7 @@ def chained_lk() -> None:
 
 def threads() -> None:
     solvers = ["lco-dc", "lco-dc:threads=2"]  # The same search on any number of threads.
-    runs = harness.compare(solvers, "pla85900", steps=12_000_000, seeds=3, jobs=1).runs
+    runs = harness.compare(solvers, "pla85900", steps=12_000_000, seeds=6, jobs=1).runs
     one, two = (statistics.mean(runs.seconds[runs.solver == solver]) for solver in solvers)
     print(f"lco-dc on 2 threads: {one / two:.2f} times its rate on one", flush=True)
 
