@@ -45,3 +45,9 @@ def test_lco_dc_grows_its_window_linearly_only_with_rounds_to_spare():
 @pytest.mark.parametrize(("n", "steps"), [(20, 100_000), (50, 50_000), (50, 300_000), (150, 100_000)])
 def test_pva_finishes_merging_within_its_steps(backend, n, steps):
     assert run(backend, "pva:restart=false", f"uniform:{n}", steps=steps).steps < steps
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3, 12])
+def test_under_a_step_count_ipso_sync_has_ipsos_defaults_on_any_threads(threads):
+    serial, threaded = (defaults(name, 200, steps=5000) for name in ("ipso", f"ipso-sync:threads={threads}"))
+    assert (threaded.m, threaded.c1, threaded.c2) == (serial.m, serial.c1, serial.c2)

@@ -36,7 +36,9 @@ class IpsoParams(Params):
         if steps >= 0.45 * n**2 / m**0.25:
             c1, c2 = 0.7, 0.05
         else:
-            c1, c2, m = 0.025, 0.6, fixed or min(1024, 60 * plenty)
+            c1, c2, m = 0.025, 0.6, min(1024, 60 * plenty)
+        if fixed:  # Not rounded to the threads, or ipso-sync would no longer repeat ipso's search.
+            return {"m": max(fixed, fewest), "c1": c1, "c2": c2}
         shares = max(round(m / threads), math.ceil(max(2, fewest) / threads))  # As many for each thread.
         return {"m": shares * threads, "c1": c1, "c2": c2}
 
