@@ -46,8 +46,7 @@ def on_two_threads() -> None:
     runs = harness.compare(solvers, "pr1002", steps=STEPS, seeds=60, jobs=1).details
     serial = runs.seconds[runs.solver == solvers[0]].mean()
     for solver, rows in runs.groupby("solver", sort=False):
-        lengths = [curves.held(curves.best_so_far(curve), curves.STEPS, MARKS, np.nan) for curve in rows.curve]
-        gaps = 100 * (np.array(lengths) / rows.optimum.iloc[0] - 1)
+        gaps = curves.gaps_over(rows, curves.STEPS, MARKS)
         at = [f"{gap.mean():.2f} ± {stats.sem(gap):.2f}% at {mark:,}" for gap, mark in zip(gaps.T, MARKS, strict=True)]
         print(f"{solver}: {serial / rows.seconds.mean():.2f} times as fast; gap {', '.join(at)} steps")
 
