@@ -17,8 +17,8 @@ from harness.engine import machine
 from harness.engine.engine import run_once
 from harness.engine.job import Result
 from harness.engine.plan import make_cell, make_plan
-from harness.engine.records import read_records
-from harness.engine.store import Store
+from harness.engine.store.records import read_records
+from harness.engine.store.writer import Store
 from harness.problem.fetch import Unavailable
 from harness.solver.registry import Registry
 

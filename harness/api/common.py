@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harness.analysis.comparison import Comparison
 from harness.engine.engine import Engine
-from harness.engine.records import Records, read_records
+from harness.engine.store.records import Records, read_records
 from harness.report.tables import write_csvs
 
 

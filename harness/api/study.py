@@ -10,7 +10,7 @@ from harness.api.common import even_if_stopped, results_of
 from harness.api.compare import describe_work
 from harness.engine.engine import Engine, Resources, Watcher, open_engine
 from harness.engine.plan import Cell, make_cell, make_plan
-from harness.engine.records import Records
+from harness.engine.store.records import Records
 from harness.problem.instance import Instance
 from harness.problem.text import about
 from harness.report.tables import write_csv, write_csvs

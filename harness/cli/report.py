@@ -16,7 +16,7 @@ def command(
     from harness.analysis.comparison import Comparison
     from harness.api.common import publish
     from harness.cli.display import console
-    from harness.engine.records import merged, open_records
+    from harness.engine.store.records import merged, open_records
     from harness.report import export as exports
     from harness.report import terminal
 

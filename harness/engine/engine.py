@@ -13,8 +13,8 @@ from harness.engine import machine
 from harness.engine.job import Limits, Result, Setting
 from harness.engine.plan import Cell, Job, make_cell
 from harness.engine.pool import LocalBackend
-from harness.engine.store import Store
-from harness.engine.usage import parse_memory
+from harness.engine.process.usage import parse_memory
+from harness.engine.store.writer import Store
 from harness.problem.instance import Instance
 from harness.solver.budget import Budget, whole
 from harness.solver.registry import Choice

@@ -52,7 +52,7 @@ def cpu_name() -> str:
 @cache
 def versions() -> dict[str, str]:
     package = Path(__file__).parents[1]
-    files = sorted(file for part in ("engine", "problem", "solver") for file in (package / part).glob("*.py"))
+    files = sorted(file for part in ("engine", "problem", "solver") for file in (package / part).rglob("*.py"))
     code = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
     return {
         "harness": f"{importlib.metadata.version('tsp-harness')}+{code}",

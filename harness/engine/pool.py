@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from harness.engine import machine
 from harness.engine.job import Limits, Result, Setting
-from harness.engine.supervisor import Stopped, Supervisor
+from harness.engine.process.supervisor import Stopped, Supervisor
 from harness.errors import log
 from harness.problem.instance import Instance
 

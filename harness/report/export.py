@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from harness.analysis.comparison import Comparison
-from harness.engine.records import Records, unpack_tour
+from harness.engine.store.records import Records, unpack_tour
 from harness.errors import InputError, suggest
 from harness.files import slug, write_file
 from harness.problem.write import tour_text

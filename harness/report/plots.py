@@ -11,7 +11,7 @@ from harness.analysis import curves
 from harness.analysis.comparison import Comparison
 from harness.analysis.ranks import Ranks
 from harness.analysis.summary import ranked
-from harness.engine.records import unpack_tour
+from harness.engine.store.records import unpack_tour
 from harness.report import style, text
 from harness.report.style import Palette, Plot
 

@@ -1,13 +1,28 @@
-"""The built-in solvers. They are found through the same entry point as anyone's, and use the same public API."""
+"""The built-in solvers. They are found through the same entry point as anyone's."""
 
 from importlib import import_module
 
 import harness
 
-_MODULES = """
-    ipso.serial ipso.parallel lco.plain lco.divided pva.solver sa_ax cmx.solver sa ga eax chained_lk auto fast_tsp
-    classics.construction classics.local_search classics.aco classics.pso
-""".split()
+_MODULES = [
+    "papers.ipso.serial",
+    "papers.ipso.parallel",
+    "papers.lco.plain",
+    "papers.lco.divided",
+    "papers.pva.solver",
+    "papers.sa_ax",
+    "papers.cmx.solver",
+    "papers.sa",
+    "papers.ga",
+    "reference.eax",
+    "reference.chained_lk",
+    "reference.auto",
+    "outside.fast_tsp",
+    "classics.construction",
+    "classics.local_search",
+    "classics.aco",
+    "classics.pso",
+]
 
 
 @harness.hookimpl

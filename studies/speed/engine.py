@@ -19,8 +19,8 @@ from harness.api.common import publish, results_of
 from harness.engine.engine import Engine, Resources, Watcher, open_engine
 from harness.engine.job import Result, Setting
 from harness.engine.plan import Cell, make_cell, make_plan
-from harness.engine.store import Store
-from harness.engine.usage import peak_memory
+from harness.engine.process.usage import peak_memory
+from harness.engine.store.writer import Store
 from harness.solver.registry import Registry
 
 

@@ -13,9 +13,9 @@ from scipy import stats
 
 import harness
 from harness.analysis import curves
-from harness_solvers.ipso.serial import advance
-from harness_solvers.ipso.swarm import make_swarm
 from harness_solvers.kernels.insertion import make_bench
+from harness_solvers.papers.ipso.serial import advance
+from harness_solvers.papers.ipso.swarm import make_swarm
 
 M, STEPS = 48, 20_000
 MARKS = np.array([STEPS // 4, STEPS // 2, STEPS])

@@ -7,7 +7,7 @@ from scipy import stats as reference
 
 from harness.analysis import curves, stats
 from harness.analysis.comparison import Comparison
-from harness.engine.records import merged
+from harness.engine.store.records import merged
 from support import made_up
 
 samples = st.lists(st.integers(10**5, 10**5 + 500), min_size=2, max_size=30).filter(lambda s: len(set(s)) > 1)

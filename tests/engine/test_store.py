@@ -15,8 +15,8 @@ import pytest
 import harness
 from harness import InputError
 from harness.analysis.comparison import Comparison
-from harness.engine.records import open_records, unpack_tour
-from harness.engine.store import Store
+from harness.engine.store.records import open_records, unpack_tour
+from harness.engine.store.writer import Store
 from support import COMMAND, RANDOM, ROOT, alive, cli, made_up, wait_until, write_plugin
 
 SLOW = "run.offer(run.rng.permutation(run.instance.n))\nwhile not run.done: pass"

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harness import Budget, Distances, Instance, Params, Run, Solver, distance, inline, kernel, param, routine
+from harness_solvers.citations import HONJO
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.machine import move
 from harness_solvers.kernels.neighbours import nearest
 from harness_solvers.kernels.tours import after, at, random_tour, tour_length
-from harness_solvers.papers import HONJO
 
 _FAR = 1 << 61
 _ANTS, _ROUND_BEST, _BEST = range(3)

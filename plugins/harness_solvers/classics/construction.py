@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from harness import Distances, Params, Run, Solver, distance, inline, kernel, param
+from harness_solvers.citations import HONJO
 from harness_solvers.kernels.neighbours import nearest
-from harness_solvers.papers import HONJO
 
 _RULES = ("nearest", "farthest", "cheapest")
 _NEAREST, _FARTHEST, _CHEAPEST = range(3)

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harness import Budget, Distances, Instance, Params, Run, Solver, distance, kernel, param
+from harness_solvers.citations import HONJO
 from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.machine import move
 from harness_solvers.kernels.neighbours import Neighbours, nearest, quadrant
 from harness_solvers.kernels.ring import Ring, beside, flip, load, make_ring
 from harness_solvers.kernels.tours import random_tour, tour_length, wide
-from harness_solvers.papers import HONJO
 
 _MEMORY = 8  # Removed edges that a city remembers.
 _NOW, _LENGTH, _BEST = range(3)

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harness import Budget, Distances, Instance, Params, Run, Solver, inline, kernel, param
+from harness_solvers.citations import HONJO
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.machine import move
 from harness_solvers.kernels.tours import random_tours, tour_length
-from harness_solvers.papers import HONJO
 
 _FAR = 1 << 61
 

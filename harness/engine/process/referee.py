@@ -1,0 +1,64 @@
+"""The harness's side of a run, inside the worker: it checks and scores each tour, and keeps the series."""
+
+import math
+from typing import Any
+
+from harness.engine.process.board import STEPS, Board
+from harness.problem.instance import Instance
+from harness.problem.tours import NotATour, as_tour
+
+_MOST_SERIES = 32
+_MOST_POINTS = 400
+
+
+class Referee:
+    def __init__(self, instance: Instance, optimum: float | None, board: Board) -> None:
+        self.finished = False
+        self.fault = ""
+        self._instance = instance
+        self._board = board
+        self._optimum = optimum
+        self._best = math.inf
+        self._series: dict[str, _Series] = {}
+
+    def judge(self, tour: Any, seconds: float, steps: int, counts: bool) -> float:
+        try:
+            cities = as_tour(tour, self._instance.n)
+        except NotATour as error:  # Remembered, so that a solver cannot hide it by catching it.
+            self.fault, self.finished = self.fault or str(error), True
+            raise
+        length = self._instance.length_unchecked(cities)
+        if counts and length < self._best:
+            self._best = length
+            self._board.post(cities, seconds, steps, length)
+            self.finished |= self._optimum is not None and length <= self._optimum
+        return length
+
+    def note(self, name: str, seconds: float, steps: int, value: float) -> None:
+        if math.isfinite(value) and (name in self._series or len(self._series) < _MOST_SERIES):
+            self._series.setdefault(name, _Series()).add((round(seconds, 6), steps, value))
+
+    def count(self, steps: int) -> None:
+        self._board.header[STEPS] = steps
+
+    def series(self) -> dict[str, list[tuple[float, float, float]]]:
+        return {name: series.points() for name, series in self._series.items()}
+
+
+class _Series:
+    """Evenly thinned points, always with the first and the last."""
+
+    def __init__(self) -> None:
+        self._kept: list[tuple[float, float, float]] = []
+        self._seen, self._stride = 0, 1
+
+    def add(self, point: tuple[float, float, float]) -> None:
+        self._last = point
+        if self._seen % self._stride == 0:
+            self._kept.append(point)
+        self._seen += 1
+        if len(self._kept) > _MOST_POINTS:
+            self._kept, self._stride = self._kept[::2], 2 * self._stride
+
+    def points(self) -> list[tuple[float, float, float]]:
+        return self._kept if self._kept[-1] is self._last else [*self._kept, self._last]

@@ -1,0 +1,1 @@
+"""Other people's solvers, which are installed separately."""

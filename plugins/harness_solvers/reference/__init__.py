@@ -1,0 +1,1 @@
+"""The yardsticks: the strongest methods here, which a new solver is measured against."""
