@@ -43,9 +43,25 @@ _HOMES = {
     "tune": "api.tune",
 }
 __all__ = [
-    "Budget", "Distances", "InputError", "Instance", "Params", "Run", "Solver", "compare", "distance", "hookimpl",
-    "inline", "kernel", "load_instance", "param", "routine", "run_study", "solve", "tune",
-]  # fmt: skip
+    "Budget",
+    "Distances",
+    "InputError",
+    "Instance",
+    "Params",
+    "Run",
+    "Solver",
+    "compare",
+    "distance",
+    "hookimpl",
+    "inline",
+    "kernel",
+    "load_instance",
+    "param",
+    "routine",
+    "run_study",
+    "solve",
+    "tune",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -39,4 +39,8 @@ def write_file(path: Path, content: str | bytes) -> Path:
 def slug(text: str) -> str:
     """A safe file name for a user's text. Texts that differ get names that differ."""
     safe = re.sub(r"[^A-Za-z0-9_-]+", "-", text).strip("-")[:60]
-    return safe if safe == text else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}".lstrip("-")
+    return (
+        safe
+        if safe == text
+        else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}".lstrip("-")
+    )

@@ -24,7 +24,10 @@ def kernel(function: F) -> F:
     compiled = numba.njit(function, no_cfunc_wrapper=True, forceinline=False, **OPTIONS)
     file = Path(function.__code__.co_filename)
     if file.is_file() and not numba.config.DISABLE_JIT:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_for(file, file.stat().st_mtime_ns)
+        usual, numba.config.CACHE_DIR = (
+            numba.config.CACHE_DIR,
+            _cache_for(file, file.stat().st_mtime_ns),
+        )
         try:
             compiled.enable_caching()
         finally:

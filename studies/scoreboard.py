@@ -20,14 +20,23 @@ the evidence. `python studies/scoreboard.py` rewrites this page."""
 def scoreboard() -> str:
     sections, verdicts = [], Counter[str]()
     for path in sorted((ROOT / "studies").glob("*.toml")):
-        with (ROOT / "reports" / path.stem / "claims.csv").open(encoding="utf-8", newline="") as file:
+        with (ROOT / "reports" / path.stem / "claims.csv").open(
+            encoding="utf-8", newline=""
+        ) as file:
             rows = [[row["claim"], row["verdict"]] for row in csv.DictReader(file)]
         verdicts.update(verdict for _, verdict in rows)
         title = tomllib.loads(path.read_text(encoding="utf-8"))["title"]
-        table = markdown_table(["claim", "verdict"], rows, left=2) if rows else "It tests no claim.\n"
+        table = (
+            markdown_table(["claim", "verdict"], rows, left=2) if rows else "It tests no claim.\n"
+        )
         sections.append(f"## [{title}]({path.stem}/README.md)\n\n{table}")
     tally = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common())
-    return "\n".join([f"# Scoreboard\n\n**Of {verdicts.total()} claims: {tally}.**\n\n{INTRODUCTION}\n", *sections])
+    return "\n".join(
+        [
+            f"# Scoreboard\n\n**Of {verdicts.total()} claims: {tally}.**\n\n{INTRODUCTION}\n",
+            *sections,
+        ]
+    )
 
 
 if __name__ == "__main__":

@@ -5,9 +5,15 @@ from hypothesis import HealthCheck, settings
 
 from harness.engine.engine import Resources
 
-os.environ["HARNESS_OFFLINE"] = "1"  # No test reaches for the network; those of downloads serve their own.
+os.environ["HARNESS_OFFLINE"] = (
+    "1"  # No test reaches for the network; those of downloads serve their own.
+)
 settings.register_profile(
-    "quick", max_examples=40, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
+    "quick",
+    max_examples=40,
+    deadline=None,
+    derandomize=True,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
 

@@ -43,12 +43,16 @@ def tsplib(name):
 
 
 def cli(*args, **options):
-    return subprocess.run([*COMMAND, *map(str, args)], capture_output=True, text=True, timeout=400, **options)
+    return subprocess.run(
+        [*COMMAND, *map(str, args)], capture_output=True, text=True, timeout=400, **options
+    )
 
 
 def run(backend, solver, instance, plugins=(), seed=1, **budget):
     choice = Registry(plugins).choose(solver)
-    return run_once(backend, choice, harness.load_instance(instance), harness.Budget(**budget), seed)[1]
+    return run_once(
+        backend, choice, harness.load_instance(instance), harness.Budget(**budget), seed
+    )[1]
 
 
 def write_plugin(folder, body, name="mine", extra="", preamble=""):
@@ -110,13 +114,31 @@ def made_up(lengths, folder=None, seconds=None, budget=1.0, cpu="test CPU"):
         instance = harness.load_instance(source, name)
         choice = Registry().choose(harness.Solver(solver.replace(":", " "), print))
         cells.append(make_cell(choice, instance, harness.Budget(budget), 1))
-        for job, length in zip(make_plan(cells[-1:], range(1, len(values) + 1)), values, strict=True):
+        for job, length in zip(
+            make_plan(cells[-1:], range(1, len(values) + 1)), values, strict=True
+        ):
             time_taken = (seconds or {}).get(solver, [0.5] * len(values))[job.seed - 1]
-            result = Result("crashed", "It broke.\nTraceback", machine=machine.describe() | {"cpu": cpu})
+            result = Result(
+                "crashed", "It broke.\nTraceback", machine=machine.describe() | {"cpu": cpu}
+            )
             if length is not None:
                 curve = np.array([[0.001, 1, 2 * length], [time_taken, 9, length]])
                 series = {"<i>heat$": [(0, 0, 2.0), (1, 9, 1.0)]}
-                result = Result("ok", "", length, np.arange(16), 1, 1, 9, 0, [], curve, series, "", result.machine)
+                result = Result(
+                    "ok",
+                    "",
+                    length,
+                    np.arange(16),
+                    1,
+                    1,
+                    9,
+                    0,
+                    [],
+                    curve,
+                    series,
+                    "",
+                    result.machine,
+                )
             results.append((job, result))
     store.set_plan(cells, [job for job, _ in results], {cpu}, {"commands": ["harness compare <x>"]})
     for job, result in results:

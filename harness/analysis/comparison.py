@@ -71,13 +71,25 @@ class Comparison:
         for instance, rows in self.summary[self.summary.runs > 0].groupby("instance", sort=False):
             leader, *others = ranked(rows).solver
             tests = self.tests[self.tests.instance == instance]
-            games = {row.solver_b if row.solver_a == leader else row.solver_a: row for row in tests.itertuples()
-                     if leader in (row.solver_a, row.solver_b)}  # fmt: skip
-            rivals = [other for other in others if other not in games or games[other].winner != leader]
+            games = {
+                row.solver_b if row.solver_a == leader else row.solver_a: row
+                for row in tests.itertuples()
+                if leader in (row.solver_a, row.solver_b)
+            }
+            rivals = [
+                other for other in others if other not in games or games[other].winner != leader
+            ]
             needed = games[rivals[0]].seeds_needed if rivals and rivals[0] in games else None
             by_time = any(game.basis == "time" for game in games.values())
             standings.append(
-                Standing(str(instance), leader, rivals, not others, by_time, None if pd.isna(needed) else needed)
+                Standing(
+                    str(instance),
+                    leader,
+                    rivals,
+                    not others,
+                    by_time,
+                    None if pd.isna(needed) else needed,
+                )
             )
         return standings
 
@@ -90,12 +102,19 @@ class Comparison:
         wins: dict[str, list[str]] = {}
         for s in self.standings:
             if not s.rivals and not s.alone:
-                wins.setdefault(s.leader, []).append(s.instance + " (sooner to the optimum)" * s.by_time)
-        parts = [f"{solver} beats every other solver on {_listed(places)}" for solver, places in wins.items()]
+                wins.setdefault(s.leader, []).append(
+                    s.instance + " (sooner to the optimum)" * s.by_time
+                )
+        parts = [
+            f"{solver} beats every other solver on {_listed(places)}"
+            for solver, places in wins.items()
+        ]
         sentences = ["; ".join(parts) + "."] if parts else []
         if len(undecided := [s for s in self.standings if s.rivals]) == 1:
             s = undecided[0]
-            sentences.append(f"On {s.instance}, {s.leader} leads but cannot be told apart from {_listed(s.rivals)}.")
+            sentences.append(
+                f"On {s.instance}, {s.leader} leads but cannot be told apart from {_listed(s.rivals)}."
+            )
         elif undecided:
             leaders = pd.Series([s.leader for s in undecided]).value_counts()
             sentences.append(
@@ -109,16 +128,22 @@ class Comparison:
         """What casts doubt on the runs themselves."""
         runs, found = self.details, []
         if self.unfinished:
-            found.append(f"Unfinished: {self.unfinished:,} planned runs are missing. The same command finishes them.")
+            found.append(
+                f"Unfinished: {self.unfinished:,} planned runs are missing. The same command finishes them."
+            )
         if failed := int(self.summary.failed.sum()):
-            found.append(f"{failed:,} of {len(runs):,} runs gave no tour. The means cover only those that did.")
+            found.append(
+                f"{failed:,} of {len(runs):,} runs gave no tour. The means cover only those that did."
+            )
         ran = runs[runs.status != "skipped"]
         if ran.cpu.nunique() > 1:
             found.append(
                 f"The runs are from different CPUs ({'; '.join(ran.cpu.unique())}), so equal time is not equal work."
             )
         elif ran.machine.nunique() > 1:
-            found.append("The runs are from different machines or versions, so equal time may not be equal work.")
+            found.append(
+                "The runs are from different machines or versions, so equal time may not be equal work."
+            )
         for flag, meaning in _FLAGS.items():
             if count := int(runs["flags"].str.contains(flag).sum()):
                 found.append(f"{count:,} of {len(runs):,} runs {meaning}.")
@@ -128,10 +153,16 @@ class Comparison:
     def warnings(self) -> list[str]:
         found = list(self.run_warnings)
         if self.details.threads[self.details.status != "skipped"].nunique() > 1:
-            found.append("Solvers have different numbers of threads: they get equal time, but not equal CPU.")
+            found.append(
+                "Solvers have different numbers of threads: they get equal time, but not equal CPU."
+            )
         if (self.tests.note == "one run is too few to test").any():
             found.append("One seed is too few to test. Use --seeds 5 or more.")
-        short = [f"{s.instance}, about {_seeds(s.seeds_needed)}" for s in self.standings if s.seeds_needed]
+        short = [
+            f"{s.instance}, about {_seeds(s.seeds_needed)}"
+            for s in self.standings
+            if s.seeds_needed
+        ]
         if short:
             found.append(
                 f"Too few seeds to separate the top two. If the differences are real they need: {'; '.join(short)}."

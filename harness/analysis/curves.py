@@ -28,13 +28,17 @@ def axis_of(runs: pd.DataFrame) -> int:
 
 def held(points: np.ndarray, axis: int, grid: np.ndarray, before: float) -> np.ndarray:
     """The latest value at each moment of `grid`; `before` until there is one."""
-    return np.append(points[:, VALUE], before)[np.searchsorted(points[:, axis], grid, side="right") - 1]
+    return np.append(points[:, VALUE], before)[
+        np.searchsorted(points[:, axis], grid, side="right") - 1
+    ]
 
 
 def gaps_over(runs: pd.DataFrame, axis: int, grid: np.ndarray) -> np.ndarray:
     """A row for each run with a tour: its gap at each moment, or infinity before its first tour."""
     runs = runs[runs.length.notna() & (runs.reference > 0)]
-    lengths = np.array([held(best_so_far(curve), axis, grid, np.inf) for curve in runs.curve]).reshape(-1, len(grid))
+    lengths = np.array(
+        [held(best_so_far(curve), axis, grid, np.inf) for curve in runs.curve]
+    ).reshape(-1, len(grid))
     return np.maximum(0, 100 * (lengths / runs.reference.to_numpy()[:, None] - 1))
 
 

@@ -27,7 +27,9 @@ def friedman(summary: pd.DataFrame) -> Ranks | None:
     n, k = table.shape
     if n < 2 or not 2 <= k <= MOST_SOLVERS:
         return None
-    ranks = table.div(table.min(axis=1).where(lambda low: low > 0, 1), axis=0).round(11).rank(axis=1)
+    ranks = (
+        table.div(table.min(axis=1).where(lambda low: low > 0, 1), axis=0).round(11).rank(axis=1)
+    )
     centred = ranks - (k + 1) / 2
     spread = float((centred**2).to_numpy().sum())  # This form corrects for ties.
     p = float(chi2.sf((k - 1) * (centred.sum() ** 2).sum() / spread, k - 1)) if spread else None

@@ -17,7 +17,9 @@ def _labelled_apart(runs: pd.DataFrame) -> pd.DataFrame:
         return runs
     runs["instance"] = _numbered(runs, "instance", ["instance"], "digest")
     if runs.experiment.nunique() > 1:
-        runs["instance"] = runs.instance.where(runs.experiment == "", runs.instance + " (" + runs.experiment + ")")
+        runs["instance"] = runs.instance.where(
+            runs.experiment == "", runs.instance + " (" + runs.experiment + ")"
+        )
     mixed = runs.groupby("instance").budget.transform("nunique") > 1
     runs["instance"] = runs.instance.where(~mixed, runs.instance + " at " + runs.budget.astype(str))
     runs["solver"] = _numbered(runs, "solver", ["solver", "instance"], "setting")
@@ -25,14 +27,20 @@ def _labelled_apart(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _numbered(runs: pd.DataFrame, label: str, within: list[str], identity: str) -> pd.Series:
-    number = runs.groupby(within)[identity].transform(lambda values: pd.factorize(values)[0] + 1).astype(int)
+    number = (
+        runs.groupby(within)[identity]
+        .transform(lambda values: pd.factorize(values)[0] + 1)
+        .astype(int)
+    )
     return runs[label].where(number == 1, runs[label] + " [" + number.astype(str) + "]")
 
 
 def _with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
     reference = runs.optimum.fillna(runs.groupby("digest").length.transform("min"))
     # Real-valued lengths of one tour differ in the last digits, depending on where the sum starts.
-    hit = np.isclose(runs.length, reference, rtol=1e-12, atol=0) & (reference % 1 != 0) | (runs.length == reference)
+    hit = np.isclose(runs.length, reference, rtol=1e-12, atol=0) & (reference % 1 != 0) | (
+        runs.length == reference
+    )
     gap = (100 * (runs.length - reference) / reference.where(reference > 0)).mask(hit, 0.0)
     gap_to = np.where(runs.optimum.notna(), "optimum", "best found")
     return runs.assign(reference=reference, gap_percent=gap, hit=hit, gap_to=gap_to)

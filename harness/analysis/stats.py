@@ -31,7 +31,11 @@ def welch(a: np.ndarray, b: np.ndarray) -> Welch | None:
     """None where the test is undefined: a sample of one, or two constant samples."""
     if min(len(a), len(b)) < 2 or variance(a) + variance(b) == 0:
         return None
-    error_a, error_b, difference = variance(a) / len(a), variance(b) / len(b), float(a.mean() - b.mean())
+    error_a, error_b, difference = (
+        variance(a) / len(a),
+        variance(b) / len(b),
+        float(a.mean() - b.mean()),
+    )
     error = math.sqrt(error_a + error_b)
     df = error**4 / (error_a**2 / (len(a) - 1) + error_b**2 / (len(b) - 1))
     margin = float(special.stdtrit(df, 1 - ALPHA / 2)) * error
@@ -56,7 +60,9 @@ def seeds_needed(a: np.ndarray, b: np.ndarray, family: int) -> float:
     if a.mean() == b.mean():
         return math.nan
     z = float(special.ndtri(1 - ALPHA / 2 / family))
-    needed = (z + special.ndtri(POWER)) ** 2 * (variance(a) + variance(b)) / (a.mean() - b.mean()) ** 2 + z**2 / 4
+    needed = (z + special.ndtri(POWER)) ** 2 * (variance(a) + variance(b)) / (
+        a.mean() - b.mean()
+    ) ** 2 + z**2 / 4
     return max(math.ceil(needed), min(len(a), len(b)) + 1)
 
 
@@ -64,5 +70,7 @@ def mean_interval(sample: np.ndarray) -> tuple[float, float]:
     """The 95% confidence interval of a mean. It is unbounded for a single value."""
     if len(sample) < 2:
         return -math.inf, math.inf
-    margin = float(special.stdtrit(len(sample) - 1, 1 - ALPHA / 2)) * math.sqrt(variance(sample) / len(sample))
+    margin = float(special.stdtrit(len(sample) - 1, 1 - ALPHA / 2)) * math.sqrt(
+        variance(sample) / len(sample)
+    )
     return float(sample.mean()) - margin, float(sample.mean()) + margin

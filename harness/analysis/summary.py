@@ -30,7 +30,9 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         budget=("budget", "first"),
     )
     table = table.reset_index()
-    by_instance = table.assign(place=pd.factorize(table.instance)[0]).sort_values("place", kind="stable")
+    by_instance = table.assign(place=pd.factorize(table.instance)[0]).sort_values(
+        "place", kind="stable"
+    )
     return by_instance[["solver", *table.columns.drop("solver")]].reset_index(drop=True)
 
 
@@ -45,4 +47,6 @@ def troubles(runs: pd.DataFrame) -> pd.DataFrame:
     what = (odd.status.where(odd.status != "ok", "") + " " + odd["flags"]).str.strip()
     odd = odd.assign(what=what, headline=[message.partition("\n")[0] for message in odd.message])
     groups = odd.groupby(["solver", "instance", "what", "headline"], sort=False)
-    return groups.agg(runs=("seed", "size"), seed=("seed", "first"), message=("message", "first")).reset_index()
+    return groups.agg(
+        runs=("seed", "size"), seed=("seed", "first"), message=("message", "first")
+    ).reset_index()

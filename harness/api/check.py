@@ -26,7 +26,10 @@ class Finding(NamedTuple):
 def awkward_instances() -> dict[str, list[Instance]]:
     """What tends to break solvers."""
     rng = np.random.default_rng(0)
-    points, line = rng.integers(1000, size=(30, 2)), np.column_stack([rng.permutation(25) * 10, np.zeros(25)])
+    points, line = (
+        rng.integers(1000, size=(30, 2)),
+        np.column_stack([rng.permutation(25) * 10, np.zeros(25)]),
+    )
     costs = rng.integers(1, 1000, size=(24, 24))
     return {
         "3 to 8 cities": [generate(f"uniform:{n}") for n in range(3, 9)],
@@ -48,19 +51,31 @@ def check(choice: Choice, backend: Backend) -> Iterator[Finding]:
         return run_once(backend, choice, instance, budget, seed)[1]
 
     size = min(100, max(3, choice.solver.max_cities or 100))
-    plain = Instance.from_coords(np.random.default_rng(0).integers(10_000, size=(size, 2)), "EUC_2D")
+    plain = Instance.from_coords(
+        np.random.default_rng(0).integers(10_000, size=(size, 2)), "EUC_2D"
+    )
     timed = run(plain, _BUDGET)
-    yield _finding("valid tours", [timed], ("ok", "overran") if timed.length is not None else ("ok",))
+    yield _finding(
+        "valid tours", [timed], ("ok", "overran") if timed.length is not None else ("ok",)
+    )
     if timed.length is None:
         return
     late = timed.status == "overran" or "late" in timed.flags
-    yield Finding("keeps its budget", "fail" if late else "pass", f"{timed.seconds:.3f} s of {_BUDGET}")
+    yield Finding(
+        "keeps its budget", "fail" if late else "pass", f"{timed.seconds:.3f} s of {_BUDGET}"
+    )
     crowded = "extra-threads" in timed.flags
-    yield Finding("keeps to its threads", "fail" if crowded else "pass", f"{timed.cpu_seconds:.3f} s of CPU")
+    yield Finding(
+        "keeps to its threads", "fail" if crowded else "pass", f"{timed.cpu_seconds:.3f} s of CPU"
+    )
     name = "same seed, same tour"
     if timed.status == "overran" or choice.solver.timed_only or not choice.solver.deterministic:
         yield Finding(
-            name, "skip", "it does not stop" if timed.status == "overran" else "it says that it is not repeatable"
+            name,
+            "skip",
+            "it does not stop"
+            if timed.status == "overran"
+            else "it says that it is not repeatable",
         )
     else:
         steps = Budget(steps=max(1, timed.steps // 20))
@@ -68,7 +83,9 @@ def check(choice: Choice, backend: Backend) -> Iterator[Finding]:
         if first.tour is None or again.tour is None or np.array_equal(first.tour, again.tour):
             yield _finding(name, [first, again])
         else:
-            yield Finding(name, "fail", f"Two runs of {steps} differ. Draw all random numbers from run.rng.")
+            yield Finding(
+                name, "fail", f"Two runs of {steps} differ. Draw all random numbers from run.rng."
+            )
     if timed.status != "overran":
         for name, instances in awkward_instances().items():
             yield _finding(name, [run(instance, _BRIEF) for instance in instances])

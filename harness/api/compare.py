@@ -46,18 +46,31 @@ def compare(
     allowance, seed_list = Budget.of(budget, steps), range(1, whole("seeds", seeds, 1, 10**6) + 1)
     trials = None if tune is None else whole("tune", tune, 1, 10**6)
     choices = choose_all(DEFAULT_SOLVERS if solvers is None else several(solvers), plugins)
-    sources = [*(() if instances is None else several(instances)), *(catalog.suite(suite) if suite else ())]
-    problems = default_instances() if instances is None and suite is None else load_instances(sources)
+    sources = [
+        *(() if instances is None else several(instances)),
+        *(catalog.suite(suite) if suite else ()),
+    ]
+    problems = (
+        default_instances() if instances is None and suite is None else load_instances(sources)
+    )
     if not choices or not problems:
         raise InputError("A comparison needs at least one solver and one instance.")
     labels, names = [choice.label for choice in choices], [problem.name for problem in problems]
     limit = f"steps={steps}" if steps else f"budget={allowance.seconds}"
-    meta = {"commands": [command or f"harness.compare({labels}, {names}, {limit}, seeds={seeds}, tune={tune})"]}
+    meta = {
+        "commands": [
+            command or f"harness.compare({labels}, {names}, {limit}, seeds={seeds}, tune={tune})"
+        ]
+    }
     results: list[Comparison] = []
 
     with open_engine(folder_of(out), Resources(jobs, memory, pin, scheduler), watcher) as engine:
         most = engine.backend.most_threads
-        cells = [make_cell(choice, problem, allowance, most) for problem in problems for choice in choices]
+        cells = [
+            make_cell(choice, problem, allowance, most)
+            for problem in problems
+            for choice in choices
+        ]
         engine.watcher.say(f"Solvers: {', '.join(labels)}\nInstances: {', '.join(names)}")
         if trials:
             winners = _tune_all(engine, choices, problems, allowance, trials)
@@ -87,7 +100,11 @@ def describe_work(engine: Engine, plan: Sequence[Job], missing: Sequence[Job]) -
     if not missing:
         return words + "."
     seconds = engine.expected_seconds(missing)
-    time = "The time depends on the solvers" if seconds is None else f"Expected: at most {duration(seconds)}"
+    time = (
+        "The time depends on the solvers"
+        if seconds is None
+        else f"Expected: at most {duration(seconds)}"
+    )
     return f"{words}, {engine.backend.slots} at a time. {time}, plus compiling on first use."
 
 
@@ -98,8 +115,12 @@ def _tune_all(
 
     effort, winners = Effort(trials), []
     runs = effort.most_runs() * len(choices) * len(problems)
-    time = f", or {duration(runs * budget.seconds / engine.backend.slots)}" if budget.seconds else ""
-    engine.watcher.say(f"Tuning first: {trials} trials for each solver on each instance, at most {runs:,} runs{time}.")
+    time = (
+        f", or {duration(runs * budget.seconds / engine.backend.slots)}" if budget.seconds else ""
+    )
+    engine.watcher.say(
+        f"Tuning first: {trials} trials for each solver on each instance, at most {runs:,} runs{time}."
+    )
     for problem in problems:
         for choice in choices:
             winner = tuned(engine, choice, problem, budget, effort)

@@ -57,7 +57,21 @@ def solve(
     finally:
         backend.close()
     return Solution(
-        choice.label, setting.params, problem.name, problem.n, seed, result.status, result.length, setting.optimum,
-        gap_percent(result.length, setting.optimum), result.seconds, result.steps, result.tour, result.cpu_seconds,
-        result.peak_memory, result.flags, result.message, result.output,
-    )  # fmt: skip
+        choice.label,
+        setting.params,
+        problem.name,
+        problem.n,
+        seed,
+        result.status,
+        result.length,
+        setting.optimum,
+        gap_percent(result.length, setting.optimum),
+        result.seconds,
+        result.steps,
+        result.tour,
+        result.cpu_seconds,
+        result.peak_memory,
+        result.flags,
+        result.message,
+        result.output,
+    )

@@ -38,7 +38,9 @@ def run_study(
     path, call = Path(file), command or f"harness.run_study({str(file)!r}, scale={scale!r})"
     study, parts = _load(path, scale, plugins)
     with about(path):
-        instances = {name: part.load(name, path.parent) for part in parts for name in part.instances}
+        instances = {
+            name: part.load(name, path.parent) for part in parts for name in part.instances
+        }
     results: list[StudyResults] = []
 
     with open_engine(folder_of(out), Resources(jobs, memory, pin, scheduler), watcher) as engine:
@@ -46,12 +48,17 @@ def run_study(
             groups = [_cells(engine, replace(part, effort=None), instances) for part in parts]
         engine.watcher.say(_cost(study, scale, parts))
         groups = [
-            _cells(engine, part, instances) if part.effort else cells for part, cells in zip(parts, groups, strict=True)
+            _cells(engine, part, instances) if part.effort else cells
+            for part, cells in zip(parts, groups, strict=True)
         ]
         plan = [
-            job for part, cells in zip(parts, groups, strict=True) for job in make_plan(cells, range(1, part.seeds + 1))
+            job
+            for part, cells in zip(parts, groups, strict=True)
+            for job in make_plan(cells, range(1, part.seeds + 1))
         ]
-        missing = engine.adopt([cell for cells in groups for cell in cells], plan, {"commands": [call]})
+        missing = engine.adopt(
+            [cell for cells in groups for cell in cells], plan, {"commands": [call]}
+        )
         engine.watcher.say(f"Plan: {describe_work(engine, plan, missing)}")
 
         def finish() -> None:
@@ -59,7 +66,9 @@ def run_study(
             results.append(assess(study, parts, comparison))
             engine.watcher.show(results[0])
             if engine.store.folder:
-                engine.watcher.say(f"Report: {_publish(engine, study, parts, results[0], records, scale)}")
+                engine.watcher.say(
+                    f"Report: {_publish(engine, study, parts, results[0], records, scale)}"
+                )
 
         with even_if_stopped(engine, finish):
             engine.run(missing)
@@ -82,7 +91,11 @@ def _cost(study: Study, scale: str, parts: list[Part]) -> str:
     hours = sum(cost or 0 for cost in costs) / 3600
     unknown = ", ".join(part.name for part, cost in zip(parts, costs, strict=True) if cost is None)
     words = f"{study.title}, at the {scale} scale: up to about {hours:,.{0 if hours >= 10 else 2}f} core-hours"
-    return words + f", and more for the step counts of {unknown}, which give no estimate" * bool(unknown) + "."
+    return (
+        words
+        + f", and more for the step counts of {unknown}, which give no estimate" * bool(unknown)
+        + "."
+    )
 
 
 def _cells(engine: Engine, part: Part, instances: dict[str, Instance]) -> list[Cell]:
@@ -106,7 +119,12 @@ def _cells(engine: Engine, part: Part, instances: dict[str, Instance]) -> list[C
 
 
 def _publish(
-    engine: Engine, study: Study, parts: list[Part], results: StudyResults, records: Records, scale: str
+    engine: Engine,
+    study: Study,
+    parts: list[Part],
+    results: StudyResults,
+    records: Records,
+    scale: str,
 ) -> Path:
     from harness.report import page, style  # matplotlib is slow to load.
     from harness.study.charts import study_plots
@@ -120,6 +138,12 @@ def _publish(
     write_csvs(results.comparison, folder)
     write_csv(folder / "claims.csv", results.claims)
     with style.styled():
-        plots = list(study_plots(study, results.runs) if study.plot else page.all_plots(results.comparison, records))
+        plots = list(
+            study_plots(study, results.runs)
+            if study.plot
+            else page.all_plots(results.comparison, records)
+        )
         page.write_page(results.comparison, records, folder, plots)
-        return write_readme(study, parts, results, plots, scale, records.meta["commands"][0], folder)
+        return write_readme(
+            study, parts, results, plots, scale, records.meta["commands"][0], folder
+        )

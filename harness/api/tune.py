@@ -63,7 +63,11 @@ def tune(
     with open_engine(folder_of(out), Resources(jobs, memory, pin, scheduler), watcher) as engine:
         target = Target(engine, choice, problems, allowance, seeds)
         runs = (effort.most_runs() + 13 * seeds) * len(problems)
-        time = f", or {duration(runs * allowance.seconds / engine.backend.slots)}" if allowance.seconds else ""
+        time = (
+            f", or {duration(runs * allowance.seconds / engine.backend.slots)}"
+            if allowance.seconds
+            else ""
+        )
         task = f"Tuning {choice.label} on {', '.join(names)} by {strategy}, at {allowance} a run"
         engine.watcher.say(f"{task}: at most {runs:,} runs{time}.")
 
@@ -72,8 +76,14 @@ def tune(
                 engine.adopt([], [], meta)
             engine.store.set_meta("tuning", asdict(record))
             comparison, records = results_of(engine)
-            table = pd.DataFrame([{**trial.pop("params"), **trial} for trial in asdict(record)["trials"]])
-            results.append(Tuning(record.solver, record.params, record.verdict, record.notes, table, comparison))
+            table = pd.DataFrame(
+                [{**trial.pop("params"), **trial} for trial in asdict(record)["trials"]]
+            )
+            results.append(
+                Tuning(
+                    record.solver, record.params, record.verdict, record.notes, table, comparison
+                )
+            )
             if folder := engine.store.folder:
                 if record.solver:
                     best = {
@@ -82,7 +92,10 @@ def tune(
                         "instances": names,
                         "budget": str(allowance),
                     }
-                    write_file(folder / "best.json", json.dumps(best | {"verdict": record.verdict}, indent=2) + "\n")
+                    write_file(
+                        folder / "best.json",
+                        json.dumps(best | {"verdict": record.verdict}, indent=2) + "\n",
+                    )
                 engine.watcher.say(f"Report: {publish(comparison, records, folder)}")
             engine.watcher.show(results[0])
 

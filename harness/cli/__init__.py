@@ -11,7 +11,9 @@ import typer
 from harness.cli import check, compare, fetch, instances, report, score, solve, solvers, study, tune
 from harness.errors import InputError, log
 
-_ECHO_SECONDS = 1  # Wrappers such as `timeout` deliver a signal twice, and the second would cost the table.
+_ECHO_SECONDS = (
+    1  # Wrappers such as `timeout` deliver a signal twice, and the second would cost the table.
+)
 
 app = typer.Typer(
     help="Learn whether one TSP metaheuristic really beats another.",

@@ -36,8 +36,15 @@ class Display(Watcher):
         self._title, self._total, self._expected, self._done = title, total, seconds, 0
         self._began = self._logged = self._advanced = time.monotonic()
         if sys.stderr.isatty():
-            columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), _Left(self)
-            self._bar = Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=1)
+            columns = (
+                TextColumn("{task.description}", markup=False),
+                BarColumn(),
+                MofNCompleteColumn(),
+                _Left(self),
+            )
+            self._bar = Progress(
+                *columns, console=Console(stderr=True), transient=True, refresh_per_second=1
+            )
             self._task = self._bar.add_task(title, total=total)
             self._bar.start()
 
@@ -60,7 +67,9 @@ class Display(Watcher):
         if not share and self._expected is None:
             return "time left unknown"
         by_pace = (self._advanced - self._began) / share if share else 0.0
-        whole = by_pace if self._expected is None else share * by_pace + (1 - share) * self._expected
+        whole = (
+            by_pace if self._expected is None else share * by_pace + (1 - share) * self._expected
+        )
         return f"about {duration(max(1.0, whole * (1 - share) - (time.monotonic() - self._advanced)))} left"
 
 

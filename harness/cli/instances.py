@@ -10,8 +10,17 @@ def command(as_json: options.Json = False) -> None:
     from harness.problem.generate import FORMS
 
     rows = [
-        {"name": entry.name, "n": entry.n, "weight_type": entry.weight_type, "symmetric": entry.file.endswith(".tsp")}
-        | {"optimum": entry.optimum, "local": bool(local_file(entry)), "supported": bool(entry.digest)}
+        {
+            "name": entry.name,
+            "n": entry.n,
+            "weight_type": entry.weight_type,
+            "symmetric": entry.file.endswith(".tsp"),
+        }
+        | {
+            "optimum": entry.optimum,
+            "local": bool(local_file(entry)),
+            "supported": bool(entry.digest),
+        }
         for entry in sorted(entries().values(), key=lambda entry: entry.n)
     ]
     if as_json:
@@ -25,7 +34,9 @@ def command(as_json: options.Json = False) -> None:
             "on disk": row["local"],
         }
         words = ", ".join(note for note, holds in notes.items() if holds)
-        print(f"{row['name']:<11}{row['n']:>7}  {row['weight_type']:<9}{row['optimum']:>11}  {words}".rstrip())
+        print(
+            f"{row['name']:<11}{row['n']:>7}  {row['weight_type']:<9}{row['optimum']:>11}  {words}".rstrip()
+        )
     print(f"\nGenerators: {', '.join(FORMS.values())}")
     for name, members in SUITES.items():
         print(f"--suite {name}: {', '.join(members)}")

@@ -7,9 +7,12 @@ from typer import Argument, Option
 
 def command(
     folders: Annotated[list[Path], Argument(metavar="DIR...", help="Several are merged.")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="[default: DIR, or reports/merged for several]")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="[default: DIR, or reports/merged for several]")
+    ] = None,
     export: Annotated[
-        list[str] | None, Option(metavar="KIND", help="latex, markdown, pdf, svg, png, tours, ioh or all.")
+        list[str] | None,
+        Option(metavar="KIND", help="latex, markdown, pdf, svg, png, tours, ioh or all."),
     ] = None,
 ) -> None:
     """Write the tables and report from stored runs, and export them."""
@@ -25,5 +28,8 @@ def command(
     comparison = Comparison(records.runs, records.planned)
     target = out or (folders[0] if len(folders) == 1 else Path("reports/merged"))
     terminal.show(comparison, console())
-    for path in [publish(comparison, records, target), *exports.export(comparison, records, target, kinds)]:
+    for path in [
+        publish(comparison, records, target),
+        *exports.export(comparison, records, target, kinds),
+    ]:
         print(f"Wrote {path}", file=sys.stderr)

@@ -8,7 +8,9 @@ from harness.cli import options
 
 
 def command(
-    instance: options.Instance, tour: Annotated[Path, Argument(metavar="TOURFILE")], as_json: options.Json = False
+    instance: options.Instance,
+    tour: Annotated[Path, Argument(metavar="TOURFILE")],
+    as_json: options.Json = False,
 ) -> None:
     """Check a tour, and give its length and gap."""
     from harness.problem.load import gap_percent, known_optimum, load_instance

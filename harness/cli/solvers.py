@@ -7,7 +7,9 @@ from harness.cli import options
 
 
 def command(
-    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Show only these.")] = None,
+    names: Annotated[
+        list[str] | None, Argument(metavar="[NAME]...", help="Show only these.")
+    ] = None,
     as_json: options.Json = False,
     plugins: options.Plugins = None,
 ) -> None:
@@ -18,7 +20,11 @@ def command(
     from harness.solver.registry import Registry
 
     registry = Registry(plugins or [])
-    solvers = [registry.choose(name).solver for name in names] if names else [s for s, _ in registry.solvers.values()]
+    solvers = (
+        [registry.choose(name).solver for name in names]
+        if names
+        else [s for s, _ in registry.solvers.values()]
+    )
     if as_json:
         print(json.dumps(list(map(_facts, solvers)), indent=1, default=str))
         return
@@ -32,7 +38,9 @@ def command(
         ):
             if words:
                 out.print(plain(f"{title}: {words}"))
-        if rows := [[p["name"], spell(p["default"]), p["allowed"], p["help"]] for p in facts["params"]]:
+        if rows := [
+            [p["name"], spell(p["default"]), p["allowed"], p["help"]] for p in facts["params"]
+        ]:
             out.print(table(["parameter", "default", "allowed", "meaning"], rows, left=4))
         out.print()
 
@@ -48,8 +56,14 @@ def _facts(solver: Any) -> dict[str, Any]:
         "a seed does not fix its tour": not solver.deterministic,
     }
     params = [
-        {key: getattr(field, key) for key in ("name", "default", "allowed", "low", "high", "help", "tunable")}
+        {
+            key: getattr(field, key)
+            for key in ("name", "default", "allowed", "low", "high", "help", "tunable")
+        }
         for field in fields(solver.params).values()
     ]
-    facts = {key: getattr(solver, key) for key in ("name", "description", "paper", "step", "deterministic")}
+    facts = {
+        key: getattr(solver, key)
+        for key in ("name", "description", "paper", "step", "deterministic")
+    }
     return facts | {"limits": [limit for limit, holds in limits.items() if holds], "params": params}

@@ -8,9 +8,15 @@ from harness.cli import options
 
 def command(
     file: Annotated[Path, Argument(metavar="FILE.toml")],
-    scale: Annotated[str, Option(metavar="NAME", help="quick, or paper for the paper's own settings.")] = "quick",
-    out: Annotated[Path | None, Option(metavar="DIR", help="[default: reports/FILE, or reports/FILE-paper]")] = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Check the file, print its cost, and stop.")] = False,
+    scale: Annotated[
+        str, Option(metavar="NAME", help="quick, or paper for the paper's own settings.")
+    ] = "quick",
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="[default: reports/FILE, or reports/FILE-paper]")
+    ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Check the file, print its cost, and stop.")
+    ] = False,
     plugins: options.Plugins = None,
     jobs: options.Jobs = None,
     memory: options.Memory = None,
@@ -25,9 +31,17 @@ def command(
         print(study_cost(file, scale=scale, plugins=plugins or []))
         return
     results = run_study(
-        file, scale=scale, out=out or Path("reports", file.stem + "-paper" * (scale == "paper")), plugins=plugins or [],
-        jobs=jobs, memory=memory, pin=pin, scheduler=scheduler, watcher=Display(_show), command=options.command_line(),
-    )  # fmt: skip
+        file,
+        scale=scale,
+        out=out or Path("reports", file.stem + "-paper" * (scale == "paper")),
+        plugins=plugins or [],
+        jobs=jobs,
+        memory=memory,
+        pin=pin,
+        scheduler=scheduler,
+        watcher=Display(_show),
+        command=options.command_line(),
+    )
     raise Exit(int(results.comparison.failed))
 
 
@@ -38,7 +52,9 @@ def _show(results: Any) -> None:
     out = console()
     for frame in (results.figures, results.claims):
         if len(frame):
-            out.print(table(list(frame.columns), frame.to_numpy().tolist(), left=len(frame.columns)))
+            out.print(
+                table(list(frame.columns), frame.to_numpy().tolist(), left=len(frame.columns))
+            )
             out.print()
     for warning in results.warnings:
         out.print(plain(warning, "yellow"))

@@ -42,14 +42,21 @@ class ClusterBackend:
     def slots(self) -> int:
         """Workers come and go, so they are counted again now and then."""
         if time.monotonic() > self._counted + 5:
-            self.cores, self._counted = max(1, sum(self._client.nthreads().values())), time.monotonic()
+            self.cores, self._counted = (
+                max(1, sum(self._client.nthreads().values())),
+                time.monotonic(),
+            )
         return min(self.cores, self._jobs or self.cores)
 
     def submit(self, setting: Setting, seed: int, instance: Instance) -> "Future[Result]":
-        if setting.digest not in self._instances:  # A task, unlike scattered data, is redone if its worker dies.
+        if (
+            setting.digest not in self._instances
+        ):  # A task, unlike scattered data, is redone if its worker dies.
             self._instances[setting.digest] = self._client.submit(_same, instance, pure=False)
         held = self._instances[setting.digest]
-        task = self._client.submit(_run, self._name, machine.versions(), self._limits, setting, seed, held, pure=False)
+        task = self._client.submit(
+            _run, self._name, machine.versions(), self._limits, setting, seed, held, pure=False
+        )
         self._running.add(task)
         future: Future[Result] = Future()
         task.add_done_callback(lambda task: self._settle(task, future))
@@ -85,18 +92,26 @@ class ClusterBackend:
         try:
             future.set_result(task.result())
         except KilledWorker:
-            future.set_result(Result("crashed", "Every Dask worker that tried it died.", machine=machine.describe()))
+            future.set_result(
+                Result(
+                    "crashed", "Every Dask worker that tried it died.", machine=machine.describe()
+                )
+            )
         except InputError as error:
             future.set_exception(error)
         except BaseException as error:
-            future.set_exception(InputError(f"The cluster failed ({error!r}). Run the command again to resume."))
+            future.set_exception(
+                InputError(f"The cluster failed ({error!r}). Run the command again to resume.")
+            )
 
 
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install tsp-harness with the extra `cluster`.") from None
+        raise InputError(
+            "--scheduler needs Dask. Install tsp-harness with the extra `cluster`."
+        ) from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -114,7 +129,9 @@ def _check_versions(ours: dict[str, str], theirs: dict[str, str], address: str) 
 
 def _worker_cores(worker: Any) -> Cores:
     with _lock:
-        return _cores.setdefault(worker.address, Cores(machine.usable_cores()[: worker.state.nthreads]))
+        return _cores.setdefault(
+            worker.address, Cores(machine.usable_cores()[: worker.state.nthreads])
+        )
 
 
 def _introduce(dask_worker: Any) -> tuple[dict[str, str], str, int]:
@@ -126,7 +143,12 @@ def _same(instance: Instance) -> Instance:
 
 
 def _run(
-    client: str, versions: dict[str, str], limits: Limits, setting: Setting, seed: int, instance: Instance
+    client: str,
+    versions: dict[str, str],
+    limits: Limits,
+    setting: Setting,
+    seed: int,
+    instance: Instance,
 ) -> Result:
     from distributed import get_worker
 

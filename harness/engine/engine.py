@@ -135,7 +135,9 @@ class Engine:
         if any(setting.budget.seconds is None for setting in settings):
             return None
         times = [setting.budget.seconds or 0.0 for setting in settings]
-        core_seconds = sum(seconds * setting.threads for seconds, setting in zip(times, settings, strict=True))
+        core_seconds = sum(
+            seconds * setting.threads for seconds, setting in zip(times, settings, strict=True)
+        )
         return max(core_seconds / self.backend.cores, sum(times) / self.backend.slots, *times, 0.0)
 
     def close(self) -> None:
@@ -165,7 +167,9 @@ class Engine:
         self._ready += (Outcome(asker, *facts) for asker in self._askers.pop(job.key, []))
 
 
-def run_once(backend: Backend, choice: Choice, instance: Instance, budget: Budget, seed: int) -> tuple[Setting, Result]:
+def run_once(
+    backend: Backend, choice: Choice, instance: Instance, budget: Budget, seed: int
+) -> tuple[Setting, Result]:
     """One supervised run, with no store."""
     setting = make_cell(choice, instance, budget, backend.most_threads).setting
     if setting.skip:
@@ -174,7 +178,9 @@ def run_once(backend: Backend, choice: Choice, instance: Instance, budget: Budge
 
 
 @contextmanager
-def open_engine(folder: Path | None, resources: Resources, watcher: Watcher | None = None) -> Iterator[Engine]:
+def open_engine(
+    folder: Path | None, resources: Resources, watcher: Watcher | None = None
+) -> Iterator[Engine]:
     backend = resources.backend()
     try:
         store = Store(folder)

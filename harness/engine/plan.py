@@ -34,7 +34,9 @@ class Job(NamedTuple):
         return self.cell.setting.key(self.seed)
 
 
-def make_cell(choice: Choice, instance: Instance, budget: Budget, most_threads: int, experiment: str = "") -> Cell:
+def make_cell(
+    choice: Choice, instance: Instance, budget: Budget, most_threads: int, experiment: str = ""
+) -> Cell:
     solver, params = choice.solver, choice.params
     try:
         if not (skip := solver.cannot_solve(instance, budget)):
@@ -42,7 +44,9 @@ def make_cell(choice: Choice, instance: Instance, budget: Budget, most_threads: 
     except InputError as error:
         raise InputError(f"{choice.label} on {instance.name}: {error}") from None
     except Exception as error:
-        raise InputError(f"{choice.label} failed while planning for {instance.name}: {error!r}") from None
+        raise InputError(
+            f"{choice.label} failed while planning for {instance.name}: {error!r}"
+        ) from None
     threads = solver.threads_for(params)
     if not skip and threads > most_threads:
         skip = too_few_cores(threads, most_threads)

@@ -50,7 +50,11 @@ class Pool:
 
     def run(self, setting: Setting, seed: int, instance: Instance) -> Result:
         if setting.threads > self._cores.count:
-            return Result("skipped", too_few_cores(setting.threads, self._cores.count), machine=machine.describe())
+            return Result(
+                "skipped",
+                too_few_cores(setting.threads, self._cores.count),
+                machine=machine.describe(),
+            )
         with self._cores.lend(setting.threads) as cores:
             with self._lock:
                 if self._closed:
@@ -79,7 +83,9 @@ class LocalBackend:
     def __init__(self, jobs: int | None, limits: Limits) -> None:
         cores = Cores(machine.usable_cores())
         if jobs and jobs > cores.count:
-            log.warning("Running %d at a time, not %d: each run needs a core of its own.", cores.count, jobs)
+            log.warning(
+                "Running %d at a time, not %d: each run needs a core of its own.", cores.count, jobs
+            )
         self.slots = min(jobs or cores.count, cores.count)
         self.cores = self.most_threads = cores.count
         self.cpus = {machine.cpu_name()}

@@ -21,4 +21,6 @@ def frozen(array: np.ndarray) -> np.ndarray:
         memory.madvise(mmap.MADV_HUGEPAGE)
     np.frombuffer(memory, array.dtype, array.size, offset)[:] = array.reshape(-1)
     ctypes.CDLL(None).mprotect(ctypes.c_void_p(address), ctypes.c_size_t(size), mmap.PROT_READ)
-    return np.frombuffer(memoryview(memory).toreadonly(), array.dtype, array.size, offset).reshape(array.shape)
+    return np.frombuffer(memoryview(memory).toreadonly(), array.dtype, array.size, offset).reshape(
+        array.shape
+    )

@@ -27,7 +27,9 @@ def generate(text: str) -> Instance:
         raise InputError(f"Write {text!r} as {FORMS[name.partition(':')[0]]}, with whole numbers.")
     n = int(match[2])
     check_size(n, explicit=False)
-    rng = np.random.RandomState(int(match[3] or 0))  # NumPy promises that this stream never changes.
+    rng = np.random.RandomState(
+        int(match[3] or 0)
+    )  # NumPy promises that this stream never changes.
     if match[1] == "uniform":
         coords = rng.uniform(0, _SIDE, (n, 2))
     else:
@@ -39,7 +41,11 @@ def generate(text: str) -> Instance:
 def grid_optimum(instance: Instance) -> int | None:
     """The optimum, if the instance is what `grid:RxC` generates."""
     shape = _grid_shape(instance.name)
-    if not shape or shape[0] * shape[1] != instance.n or generate(instance.name).digest != instance.digest:
+    if (
+        not shape
+        or shape[0] * shape[1] != instance.n
+        or generate(instance.name).digest != instance.digest
+    ):
         return None
     if min(shape) == 1:
         return 2 * (instance.n - 1) * _SPACING

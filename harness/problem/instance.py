@@ -16,7 +16,9 @@ from harness.problem.metric import Distances, Metric
 from harness.problem.tours import as_tour
 
 TABLE_CITIES = 4000  # A table of 64 MB.
-_CACHED_CITIES = 1400  # A table of 8 MB. Beyond that it misses the CPU's cache, and a square root is quicker.
+_CACHED_CITIES = (
+    1400  # A table of 8 MB. Beyond that it misses the CPU's cache, and a square root is quicker.
+)
 _NARROW = 2**30
 
 
@@ -39,7 +41,14 @@ class Instance:
                 object.__setattr__(self, name, frozen(array))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Instance, (self.name, self.weight_type, self.coords, self.weights, self.display, self.tabulate)
+        return Instance, (
+            self.name,
+            self.weight_type,
+            self.coords,
+            self.weights,
+            self.display,
+            self.tabulate,
+        )
 
     def __copy__(self) -> "Instance":
         twin = object.__new__(Instance)
@@ -47,24 +56,38 @@ class Instance:
         return twin
 
     @staticmethod
-    def from_coords(coords: Any, weight_type: str = "EUCLIDEAN", name: str = "points") -> "Instance":
+    def from_coords(
+        coords: Any, weight_type: str = "EUCLIDEAN", name: str = "points"
+    ) -> "Instance":
         """EUCLIDEAN is unrounded, GREAT_CIRCLE takes (latitude, longitude), and the other types are TSPLIB's."""
         if weight_type not in metric.KINDS or weight_type == "EXPLICIT":
             raise InputError(f"The weight type {weight_type} is not supported for coordinates.")
-        points = _numbers(coords, "Coordinates").astype(np.float64) + 0.0  # Adding zero turns -0.0 into 0.0.
-        axes = (2, 3) if weight_type == "EUCLIDEAN" else (3,) if weight_type.endswith("3D") else (2,)
+        points = (
+            _numbers(coords, "Coordinates").astype(np.float64) + 0.0
+        )  # Adding zero turns -0.0 into 0.0.
+        axes = (
+            (2, 3) if weight_type == "EUCLIDEAN" else (3,) if weight_type.endswith("3D") else (2,)
+        )
         if points.ndim != 2 or points.shape[1] not in axes:
-            raise InputError(f"{weight_type} needs an n by {axes[0]} array of coordinates, not {points.shape}.")
+            raise InputError(
+                f"{weight_type} needs an n by {axes[0]} array of coordinates, not {points.shape}."
+            )
         check_size(len(points), explicit=False)
         if not np.isfinite(points).all():
-            raise InputError(f"City {np.argwhere(~np.isfinite(points))[0, 0] + 1} has a NaN or infinite coordinate.")
+            raise InputError(
+                f"City {np.argwhere(~np.isfinite(points))[0, 0] + 1} has a NaN or infinite coordinate."
+            )
         if weight_type == "GREAT_CIRCLE" and (beyond := np.abs(points) > (90, 360)).any():
             city = np.argwhere(beyond)[0, 0]
-            raise InputError(f"City {city + 1} is at latitude {points[city, 0]}, longitude {points[city, 1]}.")
+            raise InputError(
+                f"City {city + 1} is at latitude {points[city, 0]}, longitude {points[city, 1]}."
+            )
         return Instance(name, weight_type, points, None)._checked()
 
     @staticmethod
-    def from_matrix(matrix: Any, name: str = "matrix", display: np.ndarray | None = None) -> "Instance":
+    def from_matrix(
+        matrix: Any, name: str = "matrix", display: np.ndarray | None = None
+    ) -> "Instance":
         """matrix[a, b] is the cost from a to b. The diagonal is ignored."""
         weights = _numbers(matrix, "Distances")
         if weights.ndim != 2 or weights.shape[0] != weights.shape[1]:
@@ -74,10 +97,16 @@ class Instance:
         np.fill_diagonal(weights, 0)
         if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
             a, b = np.argwhere(bad)[0]
-            raise InputError(f"The distance from city {a + 1} to {b + 1} is {weights[a, b]}; it must be 0 or more.")
-        whole = weights.max() <= MAX_LENGTH and (weights.dtype.kind != "f" or (weights == np.floor(weights)).all())
+            raise InputError(
+                f"The distance from city {a + 1} to {b + 1} is {weights[a, b]}; it must be 0 or more."
+            )
+        whole = weights.max() <= MAX_LENGTH and (
+            weights.dtype.kind != "f" or (weights == np.floor(weights)).all()
+        )
         dtype = np.float64 if not whole else np.int32 if weights.max() <= _NARROW else np.int64
-        return Instance(name, "EXPLICIT", None, weights.astype(dtype, copy=False), display)._checked()
+        return Instance(
+            name, "EXPLICIT", None, weights.astype(dtype, copy=False), display
+        )._checked()
 
     @cached_property
     def n(self) -> int:
@@ -110,7 +139,9 @@ class Instance:
     @cached_property
     def distances(self) -> Distances:
         """What to pass to a kernel, which reads it with `harness.distance`."""
-        quicker_computed = self.weights is None and self._metric.kind <= metric.CEIL_2D and self.n > _CACHED_CITIES
+        quicker_computed = (
+            self.weights is None and self._metric.kind <= metric.CEIL_2D and self.n > _CACHED_CITIES
+        )
         return self.matrix if self.has_table and not quicker_computed else self._metric
 
     @cached_property
@@ -119,7 +150,9 @@ class Instance:
         if self.has_table and self.weights is not None:
             return self.weights if self.integral else frozen(self._whole_weights().astype(np.int32))
         if self.n > MAX_EXPLICIT:
-            raise ValueError(f"No table is built for {self.n:,} cities: use distances, or declare max_cities.")
+            raise ValueError(
+                f"No table is built for {self.n:,} cities: use distances, or declare max_cities."
+            )
         return frozen(self._table(np.int32 if self.has_table else np.int64))
 
     @cached_property
@@ -133,7 +166,11 @@ class Instance:
         if self.weight_type not in ("GEO", "GREAT_CIRCLE"):
             return self.coords
         north, east = self._metric.points.T
-        return frozen(np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]))
+        return frozen(
+            np.column_stack(
+                [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+            )
+        )
 
     @cached_property
     def digest(self) -> str:
@@ -148,7 +185,12 @@ class Instance:
             return self.weights[a, b].item()
         if self.integral:
             return metric.distance(self.distances, a, b)
-        return metric.real_length(self._metric, np.array([range(self.n)[a], range(self.n)[b]], np.int32)) / 2
+        return (
+            metric.real_length(
+                self._metric, np.array([range(self.n)[a], range(self.n)[b]], np.int32)
+            )
+            / 2
+        )
 
     def length(self, tour: Any) -> float:
         """The length of a tour in the instance's own units. Raises NotATour for anything else."""
@@ -160,14 +202,23 @@ class Instance:
             return float(self.weights[cities, np.roll(cities, -1)].sum())
         if not self.integral:
             return metric.real_length(self._metric, cities)
-        ready = self.weights is not None or "distances" in vars(self)  # One tour is not worth building a table.
+        ready = self.weights is not None or "distances" in vars(
+            self
+        )  # One tour is not worth building a table.
         return metric.whole_length(self.distances if ready else self._metric, cities)
 
     def subset(self, cities: np.ndarray) -> "Instance":
         """The given cities, renumbered in that order. Its `distances` are of the same type as these."""
         tabulate = isinstance(self.distances, np.ndarray)
         if self.weights is not None:
-            return Instance(self.name, self.weight_type, None, self.weights[np.ix_(cities, cities)], None, tabulate)
+            return Instance(
+                self.name,
+                self.weight_type,
+                None,
+                self.weights[np.ix_(cities, cities)],
+                None,
+                tabulate,
+            )
         return Instance(self.name, self.weight_type, self._data[cities], None, None, tabulate)
 
     @property

@@ -5,7 +5,9 @@ from harness.errors import InputError
 MAX_CITIES = 2_000_000
 MAX_EXPLICIT = 10_000
 MAX_TEXT_BYTES = 10**9
-MAX_LENGTH = 2**53  # Every whole number up to here is exact in a float, so in pandas, JSON and a spreadsheet.
+MAX_LENGTH = (
+    2**53
+)  # Every whole number up to here is exact in a float, so in pandas, JSON and a spreadsheet.
 
 
 def check_size(n: int, explicit: bool) -> None:
@@ -14,4 +16,6 @@ def check_size(n: int, explicit: bool) -> None:
     if n > MAX_CITIES:
         raise InputError(f"{n:,} cities is over the limit of {MAX_CITIES:,}.")
     if explicit and n > MAX_EXPLICIT:
-        raise InputError(f"{n:,} cities is over the limit of {MAX_EXPLICIT:,} for an explicit matrix.")
+        raise InputError(
+            f"{n:,} cities is over the limit of {MAX_EXPLICIT:,} for an explicit matrix."
+        )

@@ -31,12 +31,22 @@ def load_instances(sources: Iterable[Any]) -> list[Instance]:
     loaded: dict[str, Instance] = {}
     for source in sources:
         instance = _load(source)
-        if twin := next((other for other in loaded.values() if other.digest == instance.digest), None):
-            log.warning("%s has the same cities as %s, so it is run once.", instance.name, twin.name)
+        if twin := next(
+            (other for other in loaded.values() if other.digest == instance.digest), None
+        ):
+            log.warning(
+                "%s has the same cities as %s, so it is run once.", instance.name, twin.name
+            )
             continue
         if instance.name in loaded:
-            name = str(source) if isinstance(source, str | os.PathLike) else f"{instance.name}-{len(loaded) + 1}"
-            instance = dataclasses.replace(instance, name=name if name not in loaded else f"{name}-{len(loaded) + 1}")
+            name = (
+                str(source)
+                if isinstance(source, str | os.PathLike)
+                else f"{instance.name}-{len(loaded) + 1}"
+            )
+            instance = dataclasses.replace(
+                instance, name=name if name not in loaded else f"{name}-{len(loaded) + 1}"
+            )
         loaded[instance.name] = instance
     return list(loaded.values())
 
@@ -73,7 +83,9 @@ def _load(source: Any) -> Instance:
     try:
         array = np.asarray(source, np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(f"Cannot make an instance from this {type(source).__name__}: {error}") from None
+        raise InputError(
+            f"Cannot make an instance from this {type(source).__name__}: {error}"
+        ) from None
     square = array.ndim == 2 and array.shape[0] == array.shape[1]
     if square and (len(array) != 3 or not array.diagonal().any()):
         return Instance.from_matrix(array)
@@ -94,5 +106,9 @@ def _from_text(text: str) -> Instance:
     path = fetch(entry)
     instance = read_instance(path)
     if instance.digest != entry.digest:
-        raise InputError(f"{path} is not TSPLIB's {entry.name}: its content differs. To use it anyway, give its path.")
-    return instance if instance.name == entry.name else dataclasses.replace(instance, name=entry.name)
+        raise InputError(
+            f"{path} is not TSPLIB's {entry.name}: its content differs. To use it anyway, give its path."
+        )
+    return (
+        instance if instance.name == entry.name else dataclasses.replace(instance, name=entry.name)
+    )

@@ -53,7 +53,9 @@ def _computed(metric: Metric, a: Any, b: Any) -> Any:
         dx = metric.points[a, 0] - metric.points[b, 0]
         dy = metric.points[a, 1] - metric.points[b, 1]
         straight = math.sqrt(dx * dx + dy * dy)
-        return np.int64(straight * metric.scale + 0.5 if metric.kind == EUC_2D else np.ceil(straight))
+        return np.int64(
+            straight * metric.scale + 0.5 if metric.kind == EUC_2D else np.ceil(straight)
+        )
     if metric.kind == EXPLICIT:
         return np.int64(metric.weights[a, b])
     return np.int64(_between(metric.kind, metric.points, a, b) * metric.scale + 0.5)
@@ -73,7 +75,11 @@ def _between(kind: int, points: np.ndarray, a: Any, b: Any) -> float:
         return np.floor(TSPLIB_EARTH_KM * math.acos(cosine) + 1.0)
     if kind == GREAT_CIRCLE:
         north = math.sin(0.5 * (points[a, 0] - points[b, 0])) ** 2
-        east = math.sin(0.5 * (points[a, 1] - points[b, 1])) ** 2 * math.cos(points[a, 0]) * math.cos(points[b, 0])
+        east = (
+            math.sin(0.5 * (points[a, 1] - points[b, 1])) ** 2
+            * math.cos(points[a, 0])
+            * math.cos(points[b, 0])
+        )
         return 2.0 * MEAN_EARTH_KM * math.asin(min(1.0, math.sqrt(north + east)))
     total = widest = squares = 0.0
     for axis in range(points.shape[1]):

@@ -23,26 +23,45 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+[,;\t])")
 
 def read_points(text: str, name: str) -> Instance:
     rows = _rows(text)
-    start = next((i for i, (_, cells) in enumerate(rows) if _is_point(cells) and not _names(cells)), None)
+    start = next(
+        (i for i, (_, cells) in enumerate(rows) if _is_point(cells) and not _names(cells)), None
+    )
     if start is None:
         raise InputError("It holds neither TSPLIB sections nor a list of points.")
     stop = len(rows)
-    while len(rows[stop - 1][1]) == 1 and (_is_number(rows[stop - 1][1][0]) or rows[stop - 1][1][0].upper() == "EOF"):
+    while len(rows[stop - 1][1]) == 1 and (
+        _is_number(rows[stop - 1][1][0]) or rows[stop - 1][1][0].upper() == "EOF"
+    ):
         stop -= 1
-    above, body, below = rows[:start], rows[start:stop], [row for row in rows[stop:] if _is_number(row[1][0])]
+    above, body, below = (
+        rows[:start],
+        rows[start:stop],
+        [row for row in rows[stop:] if _is_number(row[1][0])],
+    )
     counted = _check_preamble(above, body)
     if below and not counted:
-        raise InputError(f"Line {below[0][0]}: expected a point, but found the single number {shown(below[0][1][0])}.")
+        raise InputError(
+            f"Line {below[0][0]}: expected a point, but found the single number {shown(below[0][1][0])}."
+        )
     if below:
         log.warning(
-            "%s: the %d numbers after the points, from line %d, are passed over.", name, len(below), below[0][0]
+            "%s: the %d numbers after the points, from line %d, are passed over.",
+            name,
+            len(below),
+            below[0][0],
         )
     header = next((cells for _, cells in reversed(above) if _names(cells)), [])
     names = _names(header)
     if names:
-        if len(header) == len(body[0][1]) - 1 and _is_label_or_id(body, 0):  # R leaves the row names' column untitled.
+        if len(header) == len(body[0][1]) - 1 and _is_label_or_id(
+            body, 0
+        ):  # R leaves the row names' column untitled.
             names = {key: column + 1 for key, column in names.items()}
-        axes = [names[key] for key in (("lat", "lon") if _is_globe(names) else ("x", "y", "z")) if key in names]
+        axes = [
+            names[key]
+            for key in (("lat", "lon") if _is_globe(names) else ("x", "y", "z"))
+            if key in names
+        ]
         ids = names.get("id") if "id" in names and _is_ids(body, names["id"]) else None
         _check_widths(body, len(header))
     else:
@@ -54,7 +73,11 @@ def read_points(text: str, name: str) -> Instance:
 
 
 def _rows(text: str) -> list[Row]:
-    lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')]
+    lines = [
+        (number, line.strip(" "))
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip(' \t,;"')
+    ]
     if lines and lines[0][1].lower().startswith("sep="):
         del lines[0]
     lines = [
@@ -92,9 +115,16 @@ def _is_remark(line: str) -> bool:
 def _delimiter(sample: list[str]) -> str:
     """The first mark that splits most lines into at least two numbers."""
     for mark in ";\t| ,":
-        split = [re.sub(r'"[^"]*"', lambda quoted: quoted[0].strip('"').replace(mark, "_"), s) for s in sample]  # noqa: B023
-        hits = sum(_is_point([_decimal_point(cell.strip()) for cell in line.split(mark)]) for line in split)
-        if hits > len(sample) / 2 and not (mark == " " and all(re.search(r", ", line) for line in sample)):
+        split = [
+            re.sub(r'"[^"]*"', lambda quoted: quoted[0].strip('"').replace(mark, "_"), s)
+            for s in sample
+        ]  # noqa: B023
+        hits = sum(
+            _is_point([_decimal_point(cell.strip()) for cell in line.split(mark)]) for line in split
+        )
+        if hits > len(sample) / 2 and not (
+            mark == " " and all(re.search(r", ", line) for line in sample)
+        ):
             return mark
     return ","
 
@@ -131,20 +161,30 @@ def _check_preamble(above: list[Row], body: list[Row]) -> bool:
     for line, cells in above:
         if len(cells) == 1 and _is_number(cells[0]):
             if float(cells[0]) != len(body):
-                raise InputError(f"Line {line}: the count is {cells[0]}, but {len(body)} points follow.")
+                raise InputError(
+                    f"Line {line}: the count is {cells[0]}, but {len(body)} points follow."
+                )
             counted = True
         elif len(cells) == len(body[0][1]) and any(
-            _is_number(cell) and _is_number(below) for cell, below in zip(cells, body[0][1], strict=True)
+            _is_number(cell) and _is_number(below)
+            for cell, below in zip(cells, body[0][1], strict=True)
         ):
-            raise InputError(f"Line {line} could be a title or a damaged point. Fix it, or start it with #.")
+            raise InputError(
+                f"Line {line} could be a title or a damaged point. Fix it, or start it with #."
+            )
     return counted
 
 
 def _check_widths(body: list[Row], named: int) -> None:
     usual = max(named, Counter(len(cells) for _, cells in body).most_common(1)[0][0])
     for line, cells in body:
-        if sum(map(_is_number, cells)) > min(usual, named + _is_label_or_id(body[:1], 0)) and len(cells) > named:
-            raise InputError(f"Line {line}: there are {len(cells)} values, but the header names {named} columns.")
+        if (
+            sum(map(_is_number, cells)) > min(usual, named + _is_label_or_id(body[:1], 0))
+            and len(cells) > named
+        ):
+            raise InputError(
+                f"Line {line}: there are {len(cells)} values, but the header names {named} columns."
+            )
 
 
 def _is_label_or_id(body: list[Row], column: int) -> bool:
@@ -164,18 +204,28 @@ def _guess_columns(body: list[Row]) -> tuple[int | None, list[int]]:
     shapes = [_numeric_run(cells) for _, cells in body]
     start, width = Counter(shape for shape in shapes if shape[1] >= 2).most_common(1)[0][0]
     for (line, cells), shape in zip(body, shapes, strict=True):
-        labelled = len(body[shapes.index((start, width))][1]) > start + width if shape != (start, width) else True
+        labelled = (
+            len(body[shapes.index((start, width))][1]) > start + width
+            if shape != (start, width)
+            else True
+        )
         if shape != (start, width) and not (labelled and shape[0] == start and shape[1] > width):
-            raise InputError(f"Line {line}: expected {width} numbers as on other lines, not {shown(' '.join(cells))}.")
+            raise InputError(
+                f"Line {line}: expected {width} numbers as on other lines, not {shown(' '.join(cells))}."
+            )
     if width == 2:
         if _is_ids(body, start) and (np.diff(_column(body, start)) == 1).all() and len(body) > 8:
-            log.warning("The first column counts up like ids, but with only one more column it is read as x.")
+            log.warning(
+                "The first column counts up like ids, but with only one more column it is read as x."
+            )
         return None, [start, start + 1]
     if width == 3 and _is_ids(body, start):
         return start, [start + 1, start + 2]
     meanings = {3: "`id x y` or `x y z`", 4: "`id x y z` or `x y` with decimal commas"}
     meaning = meanings.get(width, "points with other data or a distance matrix")
-    raise InputError(f"Rows of {width} numbers could be {meaning}. Add a header line that names the x and y columns.")
+    raise InputError(
+        f"Rows of {width} numbers could be {meaning}. Add a header line that names the x and y columns."
+    )
 
 
 def _numeric_run(cells: list[str]) -> tuple[int, int]:
@@ -194,6 +244,8 @@ def _column(body: list[Row], column: int) -> np.ndarray:
     for row, (line, cells) in enumerate(body):
         cell = cells[column] if column < len(cells) else ""
         if not NUMBER.fullmatch(cell) or abs(value := float(cell)) == np.inf:
-            raise InputError(f"Line {line}: {shown(cell)} in column {column + 1} is not a finite number.")
+            raise InputError(
+                f"Line {line}: {shown(cell)} in column {column + 1} is not a finite number."
+            )
         values[row] = value
     return values

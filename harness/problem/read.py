@@ -20,7 +20,11 @@ def read_instance(path: Path) -> Instance:
     with about(path):
         _refuse_early(path)
         text = read_text(path)
-        return tsplib.read_problem(text, name) if is_tsplib(text[:1_000_000]) else read_points(text, name)
+        return (
+            tsplib.read_problem(text, name)
+            if is_tsplib(text[:1_000_000])
+            else read_points(text, name)
+        )
 
 
 def read_tour(path: Path, n: int) -> np.ndarray:
@@ -32,10 +36,16 @@ def read_tour(path: Path, n: int) -> np.ndarray:
             if "TOUR_SECTION" not in parts.sections:
                 raise InputError("It has no TOUR_SECTION.")
             if parts.dimension() not in (None, n):
-                raise InputError(f"It is a tour of {parts.dimension()} cities, and the instance has {n}.")
+                raise InputError(
+                    f"It is a tour of {parts.dimension()} cities, and the instance has {n}."
+                )
             section = parts.sections["TOUR_SECTION"]
         else:
-            section = Section("the tour", 1, re.sub(r"(?im)^[ \t]*(#.*|EOF\s*$)|\A\s*[a-z][a-z _]*$", _blank, text))
+            section = Section(
+                "the tour",
+                1,
+                re.sub(r"(?im)^[ \t]*(#.*|EOF\s*$)|\A\s*[a-z][a-z _]*$", _blank, text),
+            )
         section.text = re.sub(r'[,;\[\]"]', " ", section.text)
         values = section.numbers()
         if len(odd := values[(values != np.floor(values)) | (np.abs(values) > 2**53)]):
@@ -45,7 +55,11 @@ def read_tour(path: Path, n: int) -> np.ndarray:
             cities = cities[:-1]
         if (cities == -1).any():
             raise InputError("It holds more than one tour. Keep one in a file.")
-        if len(cities) > n and cities[0] == n and (len(cities) == n + 2 or cities[-1] != n or 0 in cities):
+        if (
+            len(cities) > n
+            and cities[0] == n
+            and (len(cities) == n + 2 or cities[-1] != n or 0 in cities)
+        ):
             cities = cities[1:]
         if len(cities) == n + 1 and cities[0] == cities[-1]:
             cities = cities[:-1]
@@ -64,7 +78,10 @@ def _refuse_early(path: Path) -> None:
     if is_tsplib(head):
         header = tidy(re.split(r"(?i)(?<=_SECTION)", head.rpartition("\n")[0], maxsplit=1)[0])
         tsplib.check_header(header)
-        if header.word("EDGE_WEIGHT_TYPE") == "EXPLICIT" or "EDGE_WEIGHT_SECTION" in header.sections:
+        if (
+            header.word("EDGE_WEIGHT_TYPE") == "EXPLICIT"
+            or "EDGE_WEIGHT_SECTION" in header.sections
+        ):
             return
     lines = _filled_lines(head)
     for chunk in chunks:

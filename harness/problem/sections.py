@@ -17,7 +17,8 @@ _KEYWORDS = (
 _WORDY_LINE = re.compile(r"^[ \t]*([^\s0-9+.-].*)$", re.MULTILINE)
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z0-9_]*)[ \t]*([:=]?)[ \t]*(.*)")
 _TELLTALE = re.compile(
-    r"^[ \t]*(?:\w+_SECTION\b|EDGE_WEIGHT_TYPE\b|DIMENSION[ \t:=]+[0-9]+[ \t]*$|TYPE[ \t]*:)", re.MULTILINE | re.I
+    r"^[ \t]*(?:\w+_SECTION\b|EDGE_WEIGHT_TYPE\b|DIMENSION[ \t:=]+[0-9]+[ \t]*$|TYPE[ \t]*:)",
+    re.MULTILINE | re.I,
 )
 
 
@@ -38,11 +39,15 @@ class Section:
         if self.text.strip():
             try:
                 values = np.fromstring(self.text, sep=" ")
-                if np.isfinite(values).all() and NUMBER.fullmatch(self.text[-400:].rstrip().rsplit(None, 1)[-1]):
+                if np.isfinite(values).all() and NUMBER.fullmatch(
+                    self.text[-400:].rstrip().rsplit(None, 1)[-1]
+                ):
                     return values
             except (ValueError, IndexError):
                 pass
-        return np.array([_number(word, line, self.name) for line, words in self.rows() for word in words])
+        return np.array(
+            [_number(word, line, self.name) for line, words in self.rows() for word in words]
+        )
 
 
 @dataclass
@@ -66,7 +71,9 @@ class Tidy:
             return None
         word = self.word("DIMENSION")
         if not NUMBER.fullmatch(word) or not float(word).is_integer():
-            raise InputError(f"{self.at('DIMENSION')}DIMENSION must be a whole number, not {shown(word)}.")
+            raise InputError(
+                f"{self.at('DIMENSION')}DIMENSION must be a whole number, not {shown(word)}."
+            )
         return int(float(word))
 
 
@@ -89,9 +96,13 @@ def tidy(text: str) -> Tidy:
     for match in _WORDY_LINE.finditer(text):
         line, counted = line + text.count("\n", counted, match.start()), match.start()
         parts = _KEYWORD.match(match[1])
-        key, colon, value = (parts[1].upper(), parts[2], parts[3].strip()) if parts else ("", "", "")
+        key, colon, value = (
+            (parts[1].upper(), parts[2], parts[3].strip()) if parts else ("", "", "")
+        )
         remark = match[1].startswith(("#", "%", "//"))
-        if section is not None and not (remark or colon or key in _KEYWORDS or key.endswith("_SECTION")):
+        if section is not None and not (
+            remark or colon or key in _KEYWORDS or key.endswith("_SECTION")
+        ):
             continue  # A stray word among numbers: Section.numbers names it.
         close(match.start())
         start = match.end()
@@ -104,7 +115,11 @@ def tidy(text: str) -> Tidy:
                 raise InputError(f"Line {line}: {key} appears twice.")
             section = result.sections[key] = Section(key, line, value)
         elif key:
-            if key in _KEYWORDS and key != "COMMENT" and result.keywords.get(key, (0, value))[1] != value:
+            if (
+                key in _KEYWORDS
+                and key != "COMMENT"
+                and result.keywords.get(key, (0, value))[1] != value
+            ):
                 raise InputError(f"Line {line}: {key} is given twice, with different values.")
             result.keywords[key] = (line, value)
     close(len(text))
@@ -113,6 +128,8 @@ def tidy(text: str) -> Tidy:
 
 def _number(word: str, line: int, where: str) -> float:
     if not NUMBER.fullmatch(word) or not math.isfinite(float(word)):
-        hint = " Write decimals with a point, and separate numbers with spaces." if "," in word else ""
+        hint = (
+            " Write decimals with a point, and separate numbers with spaces." if "," in word else ""
+        )
         raise InputError(f"Line {line}: {shown(word)} in {where} is not a finite number.{hint}")
     return float(word)

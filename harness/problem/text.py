@@ -17,7 +17,15 @@ _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 ]  # fmt: skip
-_LOOKALIKES = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\xa0": " ", "\u202f": " ", "\u2212": "-", "\x0c": " "}
+_LOOKALIKES = {
+    "\r\r\n": "\n",
+    "\r\n": "\n",
+    "\r": "\n",
+    "\xa0": " ",
+    "\u202f": " ",
+    "\u2212": "-",
+    "\x0c": " ",
+}
 _LOOKALIKES |= {"\x1a": "", "\ufeff": "", "\u200b": "", "\u3000": " "}
 
 
@@ -61,7 +69,9 @@ def check_stated_size(path: Path) -> None:
         with path.open("rb") as file:
             file.seek(-4, 2)
             stated = int.from_bytes(file.read(4), "little")
-        if stated <= 1100 * path.stat().st_size:  # Deflate packs no tighter; a larger figure means a cut file.
+        if (
+            stated <= 1100 * path.stat().st_size
+        ):  # Deflate packs no tighter; a larger figure means a cut file.
             _check_bytes(stated)
 
 
@@ -94,7 +104,10 @@ def _encoding(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     head = data[:400]
-    for zeros, others, encoding in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
+    for zeros, others, encoding in (
+        (head[1::2], head[::2], "utf-16-le"),
+        (head[::2], head[1::2], "utf-16-be"),
+    ):
         if zeros.count(0) > len(zeros) / 2 > others.count(0):
             return encoding
     if b"\0" in head:

@@ -19,7 +19,9 @@ def as_tour(values: Any, n: int, first: int = 0) -> np.ndarray:
     except (TypeError, ValueError) as error:
         raise NotATour(f"A tour must be a flat sequence of cities: {error}") from error
     if cities.ndim != 1:
-        raise NotATour(f"A tour must be a flat sequence of cities, not {type(values).__name__} {cities.shape}.")
+        raise NotATour(
+            f"A tour must be a flat sequence of cities, not {type(values).__name__} {cities.shape}."
+        )
     if len(cities) != n:
         raise NotATour(f"The tour has {len(cities)} cities, and the instance has {n}.")
     if cities.dtype.kind not in "iu":

@@ -31,10 +31,14 @@ def check_header(parts: Tidy) -> None:
     """Refuse what cannot be solved as it is meant. The start of a file is enough."""
     kind = parts.word("TYPE", "TSP")
     if kind not in ("TSP", "ATSP"):
-        raise InputError(f"{parts.at('TYPE')}TYPE {shown(kind)} is not supported: only TSP and ATSP are.")
+        raise InputError(
+            f"{parts.at('TYPE')}TYPE {shown(kind)} is not supported: only TSP and ATSP are."
+        )
     for name in [*parts.keywords, *parts.sections]:
         if name in _CONSTRAINTS or (name in parts.sections and name not in _HARMLESS):
-            raise InputError(f"{parts.at(name)}It has {name}, a constraint that the solvers would ignore.")
+            raise InputError(
+                f"{parts.at(name)}It has {name}, a constraint that the solvers would ignore."
+            )
     weight_type = parts.word("EDGE_WEIGHT_TYPE")
     if weight_type and weight_type not in WEIGHT_TYPES:
         raise InputError(
@@ -52,7 +56,9 @@ def read_problem(text: str, name: str) -> Instance:
     check_header(parts)
     default = "EXPLICIT" if "EDGE_WEIGHT_SECTION" in parts.sections else ""
     if not (weight_type := parts.word("EDGE_WEIGHT_TYPE", default)):
-        raise InputError("EDGE_WEIGHT_TYPE is missing, so the distances are undefined. EUC_2D is the usual one.")
+        raise InputError(
+            "EDGE_WEIGHT_TYPE is missing, so the distances are undefined. EUC_2D is the usual one."
+        )
     needed = "EDGE_WEIGHT_SECTION" if weight_type == "EXPLICIT" else "NODE_COORD_SECTION"
     if needed not in parts.sections:
         raise InputError(f"{needed} is missing, and {weight_type} needs it.")
@@ -60,7 +66,9 @@ def read_problem(text: str, name: str) -> Instance:
     if weight_type != "EXPLICIT":
         rows = _node_rows(section, 3 if weight_type.endswith("3D") else 2, n)
         if rows.size <= _BULK:
-            lines = "\n".join(f"{city} {' '.join(map(repr, row))}" for city, row in enumerate(rows.tolist(), 1))
+            lines = "\n".join(
+                f"{city} {' '.join(map(repr, row))}" for city, row in enumerate(rows.tolist(), 1)
+            )
             rows = _ordered(tsplib95.parse(f"NODE_COORD_SECTION\n{lines}\nEOF\n").node_coords)
         return _from_coords(rows, weight_type, name)
     if n is None:
@@ -74,14 +82,18 @@ def read_problem(text: str, name: str) -> Instance:
     instance = Instance.from_matrix(matrix, name, _display(parts, n))
     if parts.word("TYPE") == "TSP" and not instance.symmetric:
         a, b = np.argwhere(matrix != matrix.T)[0] + 1
-        raise InputError(f"TYPE is TSP, but {a} to {b} and {b} to {a} cost different amounts. Write TYPE: ATSP.")
+        raise InputError(
+            f"TYPE is TSP, but {a} to {b} and {b} to {a} cost different amounts. Write TYPE: ATSP."
+        )
     return instance
 
 
 def from_problem(problem: Any) -> Instance:
     """An instance from a tsplib95 problem."""
     fields = {key: value for key, value in problem.as_keyword_dict().items() if value}
-    header = Tidy({key: (0, str(value)) for key, value in fields.items() if not key.endswith("_SECTION")})
+    header = Tidy(
+        {key: (0, str(value)) for key, value in fields.items() if not key.endswith("_SECTION")}
+    )
     header.sections = {key: Section(key, 0) for key in fields if key.endswith("_SECTION")}
     try:
         check_header(header)
@@ -90,9 +102,13 @@ def from_problem(problem: Any) -> Instance:
     name, weight_type = problem.name or "problem", header.word("EDGE_WEIGHT_TYPE")
     if weight_type == "EXPLICIT":
         layout = header.word("EDGE_WEIGHT_FORMAT")
-        return Instance.from_matrix(_matrix(_flat(problem.edge_weights), problem.dimension, layout, ""), name)
+        return Instance.from_matrix(
+            _matrix(_flat(problem.edge_weights), problem.dimension, layout, ""), name
+        )
     if not problem.node_coords or len(problem.node_coords) != problem.dimension:
-        raise InputError(f"The problem has {len(problem.node_coords)} cities, and DIMENSION {problem.dimension}.")
+        raise InputError(
+            f"The problem has {len(problem.node_coords)} cities, and DIMENSION {problem.dimension}."
+        )
     return _from_coords(_ordered(problem.node_coords), weight_type, name)
 
 
@@ -122,11 +138,15 @@ def _node_rows(section: Section, axes: int, n: int | None) -> np.ndarray:
     values, lines = section.numbers(), []
     for line, words in section.rows():
         if len(words) != axes + 1:
-            raise InputError(f"Line {line}: expected an id and {axes} coordinates, but found {len(words)} values.")
+            raise InputError(
+                f"Line {line}: expected an id and {axes} coordinates, but found {len(words)} values."
+            )
         lines.append(line)
     if n is not None and len(lines) != n:
         line = lines[min(n, len(lines) - 1)] if lines else section.line
-        raise InputError(f"Line {line}: DIMENSION is {n}, but {section.name} has {len(lines)} cities.")
+        raise InputError(
+            f"Line {line}: DIMENSION is {n}, but {section.name} has {len(lines)} cities."
+        )
     rows = values.reshape(-1, axes + 1)
     return rows[id_order(rows[:, 0], lines), 1:]
 
@@ -136,26 +156,40 @@ def id_order(ids: np.ndarray, lines: list[int]) -> np.ndarray:
     order = np.argsort(ids, kind="stable")
     if len(twins := np.flatnonzero(np.diff(ids[order]) == 0)):
         earlier, later = order[twins[0]], order[twins[0] + 1]
-        raise InputError(f"Line {lines[later]}: id {ids[later]:g} is repeated from line {lines[earlier]}.")
+        raise InputError(
+            f"Line {lines[later]}: id {ids[later]:g} is repeated from line {lines[earlier]}."
+        )
     first = 0 if (ids == 0).any() else 1
-    if len(odd := np.flatnonzero((ids != np.floor(ids)) | (ids < first) | (ids >= first + len(ids)))):
-        raise InputError(f"Line {lines[odd[0]]}: id {ids[odd[0]]:g} is not one of {first} to {first + len(ids) - 1}.")
+    if len(
+        odd := np.flatnonzero((ids != np.floor(ids)) | (ids < first) | (ids >= first + len(ids)))
+    ):
+        raise InputError(
+            f"Line {lines[odd[0]]}: id {ids[odd[0]]:g} is not one of {first} to {first + len(ids) - 1}."
+        )
     return order
 
 
 def _display(parts: Tidy, n: int) -> np.ndarray | None:
     section = parts.sections.get("DISPLAY_DATA_SECTION") or parts.sections.get("NODE_COORD_SECTION")
-    return _node_rows(section, 3 if parts.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2, n) if section else None
+    return (
+        _node_rows(section, 3 if parts.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2, n)
+        if section
+        else None
+    )
 
 
 def _matrix(values: np.ndarray, n: int, layout: str, at: str) -> np.ndarray:
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         problem = f"{shown(layout)} is not supported." if layout else "is missing."
-        raise InputError(f"EDGE_WEIGHT_FORMAT {problem}{suggest(layout, ['FULL_MATRIX', *_TRIANGLES])}")
+        raise InputError(
+            f"EDGE_WEIGHT_FORMAT {problem}{suggest(layout, ['FULL_MATRIX', *_TRIANGLES])}"
+        )
     upper, diagonal = _TRIANGLES.get(layout, (True, True))
     wanted = n * n if layout == "FULL_MATRIX" else n * (n - 1) // 2 + n * diagonal
     if len(values) != wanted:
-        raise InputError(f"{at}{layout} with DIMENSION {n} needs {wanted} weights, but there are {len(values)}.")
+        raise InputError(
+            f"{at}{layout} with DIMENSION {n} needs {wanted} weights, but there are {len(values)}."
+        )
     if layout == "FULL_MATRIX":
         return values.reshape(n, n)
     cells = np.tri(n, k=0 if diagonal else -1, dtype=bool)

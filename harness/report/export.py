@@ -16,7 +16,9 @@ KINDS = ("latex", "markdown", "pdf", "svg", "png", "tours", "ioh")
 def kinds_from(words: Iterable[str]) -> list[str]:
     kinds = [kind.strip().lower() for word in words for kind in word.split(",")]
     if unknown := [kind for kind in kinds if kind not in (*KINDS, "all")]:
-        raise InputError(f"There is no export {unknown[0]!r}.{suggest(unknown[0], [*KINDS, 'all'])}")
+        raise InputError(
+            f"There is no export {unknown[0]!r}.{suggest(unknown[0], [*KINDS, 'all'])}"
+        )
     return [kind for kind in KINDS if kind in kinds or "all" in kinds]
 
 
@@ -31,11 +33,15 @@ def export(comparison: Comparison, records: Records, folder: Path, kinds: list[s
         with style.styled():
             for plot in page.all_plots(comparison, records):
                 for kind in formats:
-                    write_file(folder / "figures" / f"{plot.name}.{kind}", style.render(plot.figure, kind))
+                    write_file(
+                        folder / "figures" / f"{plot.name}.{kind}", style.render(plot.figure, kind)
+                    )
         written.append(folder / "figures")
     if "tours" in kinds:
         runs = comparison.details
-        for best in runs[runs.length.notna()].sort_values("length").drop_duplicates("instance").itertuples():
+        for best in (
+            runs[runs.length.notna()].sort_values("length").drop_duplicates("instance").itertuples()
+        ):
             comment = f"Length {text.length(best.length)}, by {best.solver} with seed {best.seed}"
             write_file(
                 folder / "tours" / f"{slug(best.instance)}.tour",

@@ -24,10 +24,14 @@ def all_plots(comparison: Comparison, records: Records) -> Iterator[Plot]:
     """Call this, and save its figures, inside `style.styled`."""
     if "tuning" in records.meta:
         yield from tuning_plots(records.meta["tuning"])
-    yield from plots.comparison_plots(comparison, records.points, Palette(comparison.details.solver))
+    yield from plots.comparison_plots(
+        comparison, records.points, Palette(comparison.details.solver)
+    )
 
 
-def write_page(comparison: Comparison, records: Records, folder: Path, figures: Sequence[Plot] | None = None) -> Path:
+def write_page(
+    comparison: Comparison, records: Records, folder: Path, figures: Sequence[Plot] | None = None
+) -> Path:
     with style.styled():
         drawn = all_plots(comparison, records) if figures is None else figures
         images = [(plot, base64.b64encode(style.render(plot.figure)).decode()) for plot in drawn]
@@ -35,7 +39,9 @@ def write_page(comparison: Comparison, records: Records, folder: Path, figures: 
     tuning, study = records.meta.get("tuning") or {}, records.meta.get("study") or {}
     settings = runs[runs.status != "skipped"].drop_duplicates(["solver", "instance"])
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
     html = environment.get_template("page.html").render(
         verdict=study.get("verdict") or tuning.get("verdict") or comparison.verdict,
         comparison=comparison,
@@ -49,15 +55,23 @@ def write_page(comparison: Comparison, records: Records, folder: Path, figures: 
         and (len(blocks) > plots.MOST_INSTANCES or runs.solver.nunique() > plots.MOST_SOLVERS),
         limits=plots,
         troubles=list(comparison.troubles.head(_MOST_TROUBLES).itertuples()),
-        machines=[(text.machine(json.loads(facts)), count) for facts, count in runs.machine.value_counts().items()],
-        settings=[(row.solver, row.instance, _spelt(row.params), row.code) for row in settings.itertuples()],
+        machines=[
+            (text.machine(json.loads(facts)), count)
+            for facts, count in runs.machine.value_counts().items()
+        ],
+        settings=[
+            (row.solver, row.instance, _spelt(row.params), row.code)
+            for row in settings.itertuples()
+        ],
         commands=records.meta.get("commands", []),
     )
     return write_file(folder / "report.html", html)
 
 
 def _spelt(params: str) -> str:
-    return ", ".join(f"{name}={value}" for name, value in json.loads(params).items() if value is not None)
+    return ", ".join(
+        f"{name}={value}" for name, value in json.loads(params).items() if value is not None
+    )
 
 
 def _matrix(block: text.Block, tests: pd.DataFrame) -> list[list[dict[str, Any] | None]]:
@@ -69,7 +83,18 @@ def _matrix(block: text.Block, tests: pd.DataFrame) -> list[list[dict[str, Any] 
     for test in tests.itertuples():
         for ours, theirs in ((test.solver_a, test.solver_b), (test.solver_b, test.solver_a)):
             lead, interval, effect, p, outcome = text.duel(test, ours)
-            below = text.p_value(test.p_mann_whitney_holm) if pd.notna(test.p) else "time" if p != "-" else outcome
+            below = (
+                text.p_value(test.p_mann_whitney_holm)
+                if pd.notna(test.p)
+                else "time"
+                if p != "-"
+                else outcome
+            )
             hint = test.note or f"lead {lead} points, 95% interval {interval}, Hedges' g {effect}"
-            cells[ours, theirs] = {"outcome": outcome.split()[0], "p": p, "below": below, "hint": hint}
+            cells[ours, theirs] = {
+                "outcome": outcome.split()[0],
+                "p": p,
+                "below": below,
+                "hint": hint,
+            }
     return [[cells.get((ours, theirs)) for theirs in solvers] for ours in solvers]

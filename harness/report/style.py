@@ -17,7 +17,18 @@ from harness.report.text import significant
 
 # Okabe and Ito's colours, then Paul Tol's. Twelve cannot all differ to every eye, so dashes and markers differ too.
 _COLOURS = "#0072B2 #D55E00 #009E73 #E69F00 #CC79A7 #000000 #56B4E9 #882255 #999933 #332288 #44AA99 #888888".split()
-_DASHES = ["-", "-", "-", "-", (0, (4, 1.5)), (0, (4, 1.5)), (0, (4, 1.5)), (0, (4, 1.5)), *[(0, (1, 1))] * 4, "-."]
+_DASHES = [
+    "-",
+    "-",
+    "-",
+    "-",
+    (0, (4, 1.5)),
+    (0, (4, 1.5)),
+    (0, (4, 1.5)),
+    (0, (4, 1.5)),
+    *[(0, (1, 1))] * 4,
+    "-.",
+]
 _MARKERS = "os^DvPX<>p*hd"
 _RC: Any = {
     "text.parse_math": False, "font.size": 9, "axes.titlesize": 10, "axes.spines.top": False,
@@ -45,17 +56,29 @@ class Palette:
 
     def line(self, solver: str, marked: bool = True) -> dict[str, Any]:
         place = self._places[solver]
-        look = {"color": self.colour(solver), "linestyle": _DASHES[place % len(_DASHES)], "linewidth": 1.4}
+        look = {
+            "color": self.colour(solver),
+            "linestyle": _DASHES[place % len(_DASHES)],
+            "linewidth": 1.4,
+        }
         return look | {"marker": _MARKERS[place % len(_MARKERS)] if marked else "", "markersize": 4}
 
     def legend(self, figure: Figure, solvers: Iterable[str]) -> None:
         names = list(dict.fromkeys(solvers))
         labels = [short(name, 48) for name in names]
-        columns = max(1, min(len(names), int(figure.get_figwidth() * 13 // (max(map(len, labels), default=1) + 9))))
+        columns = max(
+            1,
+            min(
+                len(names),
+                int(figure.get_figwidth() * 13 // (max(map(len, labels), default=1) + 9)),
+            ),
+        )
         figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(names) / columns) + 0.1)
         handles = [Line2D([], [], **self.line(name)) for name in names]
         # matplotlib hides a label that starts with an underscore.
-        legend = figure.legend(handles, [" "] * len(names), loc="outside upper center", ncols=columns, handlelength=3)
+        legend = figure.legend(
+            handles, [" "] * len(names), loc="outside upper center", ncols=columns, handlelength=3
+        )
         for entry, label in zip(legend.get_texts(), labels, strict=True):
             entry.set_text(label)
 
@@ -69,10 +92,14 @@ def styled() -> Iterator[None]:
         yield
 
 
-def panels(titles: Sequence[str], height: float = 2.9, most_columns: int = 3) -> tuple[Figure, list[Any]]:
+def panels(
+    titles: Sequence[str], height: float = 2.9, most_columns: int = 3
+) -> tuple[Figure, list[Any]]:
     columns = 2 if len(titles) == 4 and most_columns == 3 else min(most_columns, len(titles))
     rows = math.ceil(len(titles) / columns)
-    figure = Figure((WIDTH if columns > 1 else 7, height * rows + (columns == 1) * 0.6), layout="constrained")
+    figure = Figure(
+        (WIDTH if columns > 1 else 7, height * rows + (columns == 1) * 0.6), layout="constrained"
+    )
     axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(titles))]
     for panel, title in zip(axes, titles, strict=True):
         panel.set_title(short(title, 120 // columns))
@@ -95,7 +122,9 @@ def gap_axis(panel: Any, which: str, gaps: Sequence[float], top: float | None = 
     low, high = min(gaps, default=0.0), top or max(gaps, default=1.0)
     floor = max(min((gap for gap in gaps if gap > 0), default=1.0), high / 1e4)
     if high <= 20 * floor:
-        getattr(panel, f"set_{which}lim")(max(-0.03 * high, low - 0.1 * (high - low) - 1e-3), high * 1.05 + 1e-3)
+        getattr(panel, f"set_{which}lim")(
+            max(-0.03 * high, low - 0.1 * (high - low) - 1e-3), high * 1.05 + 1e-3
+        )
         return
     knee = 10 ** math.floor(math.log10(floor))
     log_axis(panel, which, knee)

@@ -28,7 +28,11 @@ def significant(value: Any) -> str:
     """Three digits, and never an exponent."""
     if pd.isna(value):
         return "-"
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{float(f'{value:.3g}'):f}".rstrip("0").rstrip(".")
+    return (
+        f"{value:,.0f}"
+        if abs(value) >= 1000
+        else f"{float(f'{value:.3g}'):f}".rstrip("0").rstrip(".")
+    )
 
 
 def length(value: float) -> str:
@@ -40,7 +44,9 @@ def p_value(value: Any) -> str:
 
 
 def machine(facts: dict[str, Any]) -> str:
-    versions = ", ".join(f"{name} {facts[name]}" for name in ("harness", "python", "numpy", "numba"))
+    versions = ", ".join(
+        f"{name} {facts[name]}" for name in ("harness", "python", "numpy", "numba")
+    )
     return f"{facts['cpu']}, {facts['cores']} cores, {facts['system']}; {versions}."
 
 
@@ -53,17 +59,30 @@ def result_blocks(comparison: Comparison) -> list[Block]:
         caption = f"{fact.n:,} cities, {fact.budget} a run"
         if pd.notna(fact.reference):
             caption += f"; gap in % above {goal}, {length(fact.reference)}"
-        blocks.append(Block(str(instance), caption, [_result_row(row) for row in ranked(rows).itertuples()]))
+        blocks.append(
+            Block(str(instance), caption, [_result_row(row) for row in ranked(rows).itertuples()])
+        )
     return blocks
 
 
 def _result_row(row: Any) -> list[str]:
     runs = (
-        "skipped" if row.skipped and not row.runs else f"{row.runs} (+{row.failed} failed)" if row.failed else row.runs
+        "skipped"
+        if row.skipped and not row.runs
+        else f"{row.runs} (+{row.failed} failed)"
+        if row.failed
+        else row.runs
     )
     gaps = [number(value) for value in (row.gap_min, row.gap_mean, row.gap_max, row.gap_sd)]
     time = "-" if pd.isna(row.seconds_to_optimum) else f"{significant(row.seconds_to_optimum)} s"
-    return [row.solver, str(row.threads), str(runs), *gaps, str(row.hits) if row.runs else "-", time]
+    return [
+        row.solver,
+        str(row.threads),
+        str(runs),
+        *gaps,
+        str(row.hits) if row.runs else "-",
+        time,
+    ]
 
 
 def duel(test: Any, first: str) -> list[str]:

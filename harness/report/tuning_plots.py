@@ -14,7 +14,12 @@ _BLUE, _ORANGE, _GREY = "#0072B2", "#D55E00", "#999999"
 
 
 def tuning_plots(record: dict[str, Any]) -> Iterator[Plot]:
-    trials = pd.DataFrame([{**trial, **{f"_{k}": v for k, v in trial["params"].items()}} for trial in record["trials"]])
+    trials = pd.DataFrame(
+        [
+            {**trial, **{f"_{k}": v for k, v in trial["params"].items()}}
+            for trial in record["trials"]
+        ]
+    )
     if trials.empty or (trials := trials[trials.gap.notna()]).empty:
         return
     trials = trials.astype({"gap": float})
@@ -38,7 +43,12 @@ def _history(trials: pd.DataFrame, importance: dict[str, float]) -> Plot:
         axes[1].barh(range(len(importance)), list(importance.values()), color=_BLUE)
         axes[1].set_yticks(range(len(importance)), list(importance))
         axes[1].set(xlabel="share of importance (PED-ANOVA)", ylim=(len(importance) - 0.4, -0.6))
-    return Plot("tuning-history", "Trials", "A pruned trial shows its mean over the seeds that it ran.", figure)
+    return Plot(
+        "tuning-history",
+        "Trials",
+        "A pruned trial shows its mean over the seeds that it ran.",
+        figure,
+    )
 
 
 def gap_colours(gaps: Any) -> dict[str, Any]:
@@ -46,7 +56,10 @@ def gap_colours(gaps: Any) -> dict[str, Any]:
     low, high = float(np.nanmin(gaps)), float(np.nanmax(gaps))
     positive = [gap for gap in np.ravel(gaps) if gap > 0]
     knee = max(min(positive, default=1.0), high / 1e4, 1e-3)
-    return {"norm": colors.SymLogNorm(knee, linscale=0.3, vmin=low, vmax=max(high, low + knee)), "cmap": "viridis_r"}
+    return {
+        "norm": colors.SymLogNorm(knee, linscale=0.3, vmin=low, vmax=max(high, low + knee)),
+        "cmap": "viridis_r",
+    }
 
 
 def colour_bar(figure: Any, drawn: Any, axes: Any, label: str = "mean gap (%)") -> None:
@@ -58,7 +71,9 @@ def colour_bar(figure: Any, drawn: Any, axes: Any, label: str = "mean gap (%)") 
         for step in steps
         if max(low, drawn.norm.linthresh) <= (tick := step * 10.0**power) <= high
     ]
-    bar = figure.colorbar(drawn, ax=axes, label=label, ticks=ticks if len(ticks) > 1 else [low, high])
+    bar = figure.colorbar(
+        drawn, ax=axes, label=label, ticks=ticks if len(ticks) > 1 else [low, high]
+    )
     bar.ax.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: style.compact(value)))
     bar.minorticks_off()
 
@@ -68,18 +83,28 @@ def _weights_map(trials: pd.DataFrame, winner: dict[str, Any]) -> Plot:
     trials = trials.sort_values("gap", ascending=False)
     sizes = 14 * np.log2(2 * trials["_m"]) if "_m" in trials else 50
     drawn = panel.scatter(
-        trials["_c1"], trials["_c2"], sizes, trials.gap, edgecolors="#444", linewidths=0.4, **gap_colours(trials.gap)
+        trials["_c1"],
+        trials["_c2"],
+        sizes,
+        trials.gap,
+        edgecolors="#444",
+        linewidths=0.4,
+        **gap_colours(trials.gap),
     )
     if {"c1", "c2"} <= winner.keys():
         panel.plot(
-            winner["c1"], winner["c2"], "o", markersize=18, markerfacecolor="none", color=_ORANGE, markeredgewidth=2
+            winner["c1"],
+            winner["c2"],
+            "o",
+            markersize=18,
+            markerfacecolor="none",
+            color=_ORANGE,
+            markeredgewidth=2,
         )
     panel.plot([0.008, 1.2], [0.008, 1.2], ":", color=_GREY)
     for which in "xy":
         style.log_axis(panel, which)
     panel.set(xlabel="c1", ylabel="c2", xlim=(0.008, 1.25), ylim=(0.008, 1.25))
     colour_bar(figure, drawn, panel)
-    caption = (
-        "A dot for each trial, larger for more particles. The ring is the winner. Below the line, c1 is the larger."
-    )
+    caption = "A dot for each trial, larger for more particles. The ring is the winner. Below the line, c1 is the larger."
     return Plot("tuning-weights", "The weights", caption, figure)

@@ -46,11 +46,15 @@ def duration(seconds: float) -> str:
 
 
 def _seconds(budget: float | str) -> float:
-    match = re.fullmatch(r"([0-9.]+(?:e[+-]?[0-9]+)?)\s*(ms|s|min|m|h|)", str(budget).strip().lower())
+    match = re.fullmatch(
+        r"([0-9.]+(?:e[+-]?[0-9]+)?)\s*(ms|s|min|m|h|)", str(budget).strip().lower()
+    )
     try:
         seconds = float(match[1]) * _UNITS[match[2]] if match else math.nan
     except ValueError:
         seconds = math.nan
     if not 1e-3 <= seconds <= _LONGEST:
-        raise InputError(f"A budget must be from 1ms to 8760h, written like 60, 500ms, 10m or 2h, not {budget!r}.")
+        raise InputError(
+            f"A budget must be from 1ms to 8760h, written like 60, 500ms, 10m or 2h, not {budget!r}."
+        )
     return round(seconds, 9)

@@ -10,7 +10,9 @@ from contextlib import contextmanager
 class Clock:
     """Wall and CPU time since the start, less any pauses. Pauses may nest and may come from any thread."""
 
-    def __init__(self, publish: Callable[[float, float], None] = lambda origin, paused_at: None) -> None:
+    def __init__(
+        self, publish: Callable[[float, float], None] = lambda origin, paused_at: None
+    ) -> None:
         self._publish = publish
         self._lock = threading.RLock()
         self._depth = 0

@@ -46,7 +46,9 @@ class Program(Table):
     def _check(self) -> "Program":
         for word in _PLACEHOLDER.findall(" ".join([*self.command, *self.files.values()])):
             if word not in _PLACEHOLDERS:
-                raise ValueError(f"there is no placeholder {{{word}}}.{suggest(word, _PLACEHOLDERS)}")
+                raise ValueError(
+                    f"there is no placeholder {{{word}}}.{suggest(word, _PLACEHOLDERS)}"
+                )
         if odd := [name for name in self.files if not re.fullmatch(r"\w[\w.-]*", name)]:
             raise ValueError(f"{odd[0]!r} must be a plain file name.")
         return self
@@ -78,7 +80,14 @@ def _solver(program: Program, here: Path) -> Solver:
         timed_only=True,
         warm_up=False,
         **program.model_dump(
-            include={"description", "paper", "threads", "symmetric_only", "needs_coords", "max_cities"}
+            include={
+                "description",
+                "paper",
+                "threads",
+                "symmetric_only",
+                "needs_coords",
+                "max_cities",
+            }
         ),
     )
 
@@ -89,7 +98,15 @@ def _solve(program: Program, executable: str, here: Path, run: Run) -> None:
         folder = Path(name)
         problem, tour = folder / "instance.tsp", folder / "result.tour"
         seconds = (run.budget.seconds or 0) * program.time_share
-        values = (problem, tour, run.seed, f"{seconds:.3f}", max(1, int(seconds)), run.instance.n, here)
+        values = (
+            problem,
+            tour,
+            run.seed,
+            f"{seconds:.3f}",
+            max(1, int(seconds)),
+            run.instance.n,
+            here,
+        )
         filled = dict(zip(_PLACEHOLDERS, map(str, values), strict=True))
 
         def fill(template: str) -> str:
@@ -99,7 +116,9 @@ def _solve(program: Program, executable: str, here: Path, run: Run) -> None:
             problem.write_text(problem_text(run.instance))
             for file, template in program.files.items():
                 (folder / file).write_text(fill(template))
-        process = subprocess.Popen([executable, *map(fill, program.command[1:])], cwd=folder, process_group=0)
+        process = subprocess.Popen(
+            [executable, *map(fill, program.command[1:])], cwd=folder, process_group=0
+        )
         try:
             _follow(process, program, tour, run)
         finally:
@@ -138,6 +157,9 @@ def _read(tour: Path, program: Program, instance: Instance) -> np.ndarray:
     if program.tour_format == "cities":
         return read_tour(tour, instance.n)
     try:  # Concorde's form: a line of counts, then `from to length` for each edge in order.
-        return as_tour([int(line.split()[0]) for line in tour.read_text().splitlines()[1:] if line.strip()], instance.n)
+        return as_tour(
+            [int(line.split()[0]) for line in tour.read_text().splitlines()[1:] if line.strip()],
+            instance.n,
+        )
     except ValueError as error:
         raise NotATour(str(error)) from None

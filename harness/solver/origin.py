@@ -42,7 +42,9 @@ class EntryPoint:
 
     def code(self, solver: Solver) -> str:
         parts = _source_digests(solver)
-        if not inspect.isfunction(solver.solve) or solver.solve.__closure__:  # It was configured where it is declared.
+        if (
+            not inspect.isfunction(solver.solve) or solver.solve.__closure__
+        ):  # It was configured where it is declared.
             parts += _source_digests(sys.modules[self.target.partition(":")[0].strip()])
         return _digest(*parts, solver.version)
 
@@ -58,9 +60,14 @@ class PluginFile:
     @staticmethod
     def read(path: Path) -> "PluginFile":
         path = path.resolve()
-        paths = [path, *(other for other in sources.closure(path) if other != path and path.suffix != ".toml")]
+        paths = [
+            path,
+            *(other for other in sources.closure(path) if other != path and path.suffix != ".toml"),
+        ]
         root = os.path.commonpath([other.parent for other in paths])
-        return PluginFile(str(path), tuple((str(other.relative_to(root)), other.read_bytes()) for other in paths))
+        return PluginFile(
+            str(path), tuple((str(other.relative_to(root)), other.read_bytes()) for other in paths)
+        )
 
     def __str__(self) -> str:
         return self.path
@@ -71,10 +78,16 @@ class PluginFile:
         path = self._on_disk()
         if str(path.parent) not in sys.path:
             sys.path.append(str(path.parent))
-        for file, _ in self.files[1:]:  # An earlier plugin may have imported another module of the same name.
-            sys.modules.pop(file.removesuffix(".py").removesuffix("/__init__").replace("/", "."), None)
+        for file, _ in self.files[
+            1:
+        ]:  # An earlier plugin may have imported another module of the same name.
+            sys.modules.pop(
+                file.removesuffix(".py").removesuffix("/__init__").replace("/", "."), None
+            )
         name = f"harness_plugin_{self._content}"
-        module = sys.modules[name] = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+        module = sys.modules[name] = importlib.util.module_from_spec(
+            importlib.machinery.ModuleSpec(name, None)
+        )
         module.__file__ = str(path)
         sys.path.insert(0, str(path.parent))
         try:
@@ -110,7 +123,10 @@ class Pickled:
 
     @staticmethod
     def of(solver: Solver) -> "Pickled":
-        data, by_reference = cloudpickle.dumps(solver), getattr(solver.solve, "__module__", "__main__") != "__main__"
+        data, by_reference = (
+            cloudpickle.dumps(solver),
+            getattr(solver.solve, "__module__", "__main__") != "__main__",
+        )
         return Pickled(data, _digest(data, *(_source_digests(solver) if by_reference else [])))
 
     def load(self) -> list[Solver]:
@@ -128,7 +144,11 @@ def _ask(plugin: Any) -> list[Solver]:
     if not manager.hook.harness_solvers.get_hookimpls():
         raise TypeError("it has no function harness_solvers() marked with @harness.hookimpl")
     answers = manager.hook.harness_solvers()
-    if not answers or not isinstance(answers[0], list | tuple) or not all(isinstance(s, Solver) for s in answers[0]):
+    if (
+        not answers
+        or not isinstance(answers[0], list | tuple)
+        or not all(isinstance(s, Solver) for s in answers[0])
+    ):
         raise TypeError("harness_solvers() must return a list of harness.Solver")
     return list(answers[0])
 
@@ -145,5 +165,7 @@ def _source_digests(thing: Any) -> list[str]:
 
 
 def _digest(*parts: str | bytes) -> str:
-    hashes = (hashlib.sha256(part.encode() if isinstance(part, str) else part).digest() for part in parts)
+    hashes = (
+        hashlib.sha256(part.encode() if isinstance(part, str) else part).digest() for part in parts
+    )
     return hashlib.sha256(b"".join(hashes)).hexdigest()[:16]

@@ -36,7 +36,9 @@ class Choice:
             raise InputError(f"{self.solver.name}: {error}") from None
         fixed = {name: value for name, value in checked.items() if name in wanted}
         text = ",".join(f"{name}={spell(value)}" for name, value in fixed.items())
-        return replace(self, label=f"{self.solver.name}:{text}" if text else self.solver.name, fixed=fixed)
+        return replace(
+            self, label=f"{self.solver.name}:{text}" if text else self.solver.name, fixed=fixed
+        )
 
     @property
     def params(self) -> Params:
@@ -49,7 +51,10 @@ class Registry:
     def __init__(self, plugins: Iterable[str | os.PathLike[str]] = ()) -> None:
         self.solvers: dict[str, tuple[Solver, Origin]] = {}
         points = importlib.metadata.entry_points(group=PROJECT)
-        ours_first = sorted(points, key=lambda point: (not point.dist or point.dist.name != "tsp-harness", point.name))
+        ours_first = sorted(
+            points,
+            key=lambda point: (not point.dist or point.dist.name != "tsp-harness", point.name),
+        )
         origins: list[Origin] = [EntryPoint(point.name, point.value) for point in ours_first]
         for path in map(Path, plugins):
             try:
@@ -73,18 +78,26 @@ class Registry:
         for setting in filter(str.strip, settings.split(",")):
             key, equals, value = (part.strip() for part in setting.partition("="))
             if not equals or key in values:
-                raise InputError(f"{text}: write each parameter once, as key=value, but found {setting!r}.")
-            choices = {spell(choice): choice for choice in known[key].choices} if key in known else {}
+                raise InputError(
+                    f"{text}: write each parameter once, as key=value, but found {setting!r}."
+                )
+            choices = (
+                {spell(choice): choice for choice in known[key].choices} if key in known else {}
+            )
             automatic = value == "auto" and key in known and known[key].default is None
             values[key] = choices.get(value, None if automatic else value)
-        return replace(Choice(name, solver, origin, origin.code(solver), {}).with_values(values), label=text)
+        return replace(
+            Choice(name, solver, origin, origin.code(solver), {}).with_values(values), label=text
+        )
 
     def _add(self, origin: Origin) -> None:
         try:
             with redirect_stdout(sys.stderr):
                 solvers = origin.load()
         except (Exception, SystemExit) as error:
-            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(origin)]
+            frames = [
+                f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(origin)
+            ]
             line = f", line {frames[-1].lineno}" if frames else ""
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
             log.warning("The plugin %s%s did not load: %s%s", origin, line, kind, error)
@@ -92,6 +105,11 @@ class Registry:
         for solver in solvers:
             if solver.name in self.solvers:
                 holder = self.solvers[solver.name][1]
-                log.warning("Duplicate solver name %r: the one from %s is used, not %s.", solver.name, holder, origin)
+                log.warning(
+                    "Duplicate solver name %r: the one from %s is used, not %s.",
+                    solver.name,
+                    holder,
+                    origin,
+                )
             else:
                 self.solvers[solver.name] = solver, origin

@@ -26,7 +26,14 @@ class Referee(Protocol):
 
 class Run:
     def __init__(
-        self, instance: Instance, params: Any, seed: int, budget: Budget, threads: int, referee: Referee, clock: Clock
+        self,
+        instance: Instance,
+        params: Any,
+        seed: int,
+        budget: Budget,
+        threads: int,
+        referee: Referee,
+        clock: Clock,
     ) -> None:
         self.instance = instance
         self.params = params
@@ -90,12 +97,18 @@ class Run:
         their sizes are the same on every machine.
         """
         self.step(0)
-        shortest = max(2e-4 if self.threads == 1 else min(1e-2, self._seconds / 50), 3e-7 * self.instance.n)
+        shortest = max(
+            2e-4 if self.threads == 1 else min(1e-2, self._seconds / 50), 3e-7 * self.instance.n
+        )
         longest = min(0.02, self._seconds / 400)
         size = 1.0
         while not self.done:
             if self.budget.steps:
-                size = min(1 + self._steps // 4, 1 + self.budget.steps // 200, self.budget.steps - self._steps)
+                size = min(
+                    1 + self._steps // 4,
+                    1 + self.budget.steps // 200,
+                    self.budget.steps - self._steps,
+                )
             count, started = max(1, int(size)), self.elapsed
             self.step(count)
             yield count

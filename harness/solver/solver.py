@@ -41,13 +41,22 @@ class Solver:
     """Change it to make stored runs stale when something other than the source changes, such as a library."""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name.strip() or ":" in self.name or not self.name.isprintable():
-            raise ValueError(f"A solver's name must be printable text with no colon, not {self.name!r}.")
+        if (
+            not isinstance(self.name, str)
+            or not self.name.strip()
+            or ":" in self.name
+            or not self.name.isprintable()
+        ):
+            raise ValueError(
+                f"A solver's name must be printable text with no colon, not {self.name!r}."
+            )
         if not callable(self.solve):
             raise TypeError(f"{self.name}: solve must be a function that takes a Run.")
         if not (isinstance(self.params, type) and issubclass(self.params, Params)):
             raise TypeError(f"{self.name}: params must be a subclass of harness.Params.")
-        if required := [name for name, info in self.params.model_fields.items() if info.is_required()]:
+        if required := [
+            name for name, info in self.params.model_fields.items() if info.is_required()
+        ]:
             raise TypeError(f"{self.name}: the parameter {required[0]} needs a default.")
         if not isinstance(self.threads, int) or self.threads < 1:
             raise ValueError(f"{self.name}: threads must be a whole number, 1 or more.")
@@ -57,7 +66,9 @@ class Solver:
 
     def paper_setting(self, instance: Instance) -> Mapping[str, Any]:
         entry = catalog.by_digest(instance.digest)
-        return self.paper_settings.get(entry.name if entry else "*") or self.paper_settings.get("*", {})
+        return self.paper_settings.get(entry.name if entry else "*") or self.paper_settings.get(
+            "*", {}
+        )
 
     def cannot_solve(self, instance: Instance, budget: Budget) -> str | None:
         if self.symmetric_only and not instance.symmetric:

@@ -23,12 +23,20 @@ def parse_toml(text: str, model: type[T]) -> T:
         raise InputError(f"It is not valid TOML: {failure}.") from None
     except pydantic.ValidationError as failure:
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
+        place = "".join(
+            f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]
+        ).lstrip(".")
         if error["type"] == "extra_forbidden":
             hint = suggest(str(error["loc"][-1]), _keys(model, error["loc"][:-1]))
             raise InputError(f"{place}: There is no such key.{hint}") from None
-        message = "This key is required" if error["type"] == "missing" else error["msg"].removeprefix("Value error, ")
-        raise InputError(f"{place}: {message.rstrip('.')}.".removeprefix(": ").replace("?.", "?")) from None
+        message = (
+            "This key is required"
+            if error["type"] == "missing"
+            else error["msg"].removeprefix("Value error, ")
+        )
+        raise InputError(
+            f"{place}: {message.rstrip('.')}.".removeprefix(": ").replace("?.", "?")
+        ) from None
 
 
 def _keys(model: Any, path: tuple[int | str, ...]) -> list[str]:

@@ -68,8 +68,14 @@ def _map(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
 def _curve(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     """Each metric against time or steps, for each instance."""
     palette, metrics = _palette(runs, picked), chart.metrics or [chart.of.metric]
-    groups = [(str(name), rows, metric) for name, rows in picked.groupby("instance", sort=False) for metric in metrics]
-    figure, axes = style.panels([name for name, _, _ in groups], most_columns=3 if len(metrics) % 2 else 2)
+    groups = [
+        (str(name), rows, metric)
+        for name, rows in picked.groupby("instance", sort=False)
+        for metric in metrics
+    ]
+    figure, axes = style.panels(
+        [name for name, _, _ in groups], most_columns=3 if len(metrics) % 2 else 2
+    )
     for panel, (_, rows, metric) in zip(axes, groups, strict=True):
         if metric.startswith("series:"):
             plots.draw_series(panel, rows, metric[7:], palette)
@@ -83,28 +89,43 @@ def _curve(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
 def _line(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     """Each metric against a variable: a panel an instance, or one line over all instances if the variable is n."""
     by_size, metrics = chart.x == "n", chart.metrics or [chart.of.metric]
-    groups = [(name, metric) for name in ([""] if by_size else picked.problem.unique()) for metric in metrics]
+    groups = [
+        (name, metric)
+        for name in ([""] if by_size else picked.problem.unique())
+        for metric in metrics
+    ]
     figure, axes = style.panels([name or _named(metric) for name, metric in groups])
     base = select(runs, chart.over).groupby("problem").value.mean() if chart.over else None
-    lines = picked.entry if picked.entry.nunique() > 1 or picked.experiment.nunique() == 1 else picked.experiment
+    lines = (
+        picked.entry
+        if picked.entry.nunique() > 1 or picked.experiment.nunique() == 1
+        else picked.experiment
+    )
     palette = Palette(lines)
     for panel, (name, metric) in zip(axes, groups, strict=True):
         rows = select(runs, chart.of.model_copy(update={"metric": metric}))
-        rows = rows.assign(x=variable(rows, chart.x or ""), line=lines)[by_size | (rows.problem == name)].dropna(
-            subset=["x", "line"]
-        )
+        rows = rows.assign(x=variable(rows, chart.x or ""), line=lines)[
+            by_size | (rows.problem == name)
+        ].dropna(subset=["x", "line"])
         if base is not None:
             rows["value"] = rows.value / rows.problem.map(base)
         for line, own in rows.groupby("line", sort=False):
             points = own.groupby("x").value
             margins = [
-                min(np.ptp(stats.mean_interval(values.to_numpy())) / 2, np.ptp(values) * 99) if len(values) > 1 else 0
+                min(np.ptp(stats.mean_interval(values.to_numpy())) / 2, np.ptp(values) * 99)
+                if len(values) > 1
+                else 0
                 for _, values in points
             ]
-            panel.errorbar(points.mean().index, points.mean(), margins, capsize=2, **palette.line(str(line)))
+            panel.errorbar(
+                points.mean().index, points.mean(), margins, capsize=2, **palette.line(str(line))
+            )
         _scale(panel, "x", rows.x)
         _scale(panel, "y", rows.groupby(["line", "x"]).value.mean(), ticks=False)
-        panel.set(xlabel="cities" if by_size else chart.x, ylabel=_named(metric) + ", as a ratio" * (base is not None))
+        panel.set(
+            xlabel="cities" if by_size else chart.x,
+            ylabel=_named(metric) + ", as a ratio" * (base is not None),
+        )
     palette.legend(figure, lines)
     return figure
 
@@ -128,12 +149,16 @@ def _dots(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     figure, panels = _panels(picked, "instance", 3.4, 2)
     for panel, rows in panels:
         each = [
-            select(rows, Measure(metric=metric)).groupby("solver", sort=False).value.mean() for metric in chart.metrics
+            select(rows, Measure(metric=metric)).groupby("solver", sort=False).value.mean()
+            for metric in chart.metrics
         ]
         means = pd.concat(each, axis=1, keys=range(len(each)))
         for solver, values in means.iterrows():
             panel.plot(range(len(values)), values, **palette.line(str(solver)))
-        labels = [_named(metric).replace(" of ", " of\n").replace(" at ", " at\n") for metric in chart.metrics]
+        labels = [
+            _named(metric).replace(" of ", " of\n").replace(" at ", " at\n")
+            for metric in chart.metrics
+        ]
         panel.set_xticks(range(len(labels)), labels)
         panel.set_xlim(-0.4, len(labels) - 0.6)
         style.gap_axis(panel, "y", list(means.stack().dropna()))

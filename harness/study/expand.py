@@ -38,10 +38,19 @@ class Part:
         if not (seconds := self.budget.seconds or self.estimate):
             return None
         threads = sum(choice.solver.threads_for(choice.params) for choice in self.choices)
-        return seconds * threads * len(self.instances) * (self.seeds + (self.effort.most_runs() if self.effort else 0))
+        return (
+            seconds
+            * threads
+            * len(self.instances)
+            * (self.seeds + (self.effort.most_runs() if self.effort else 0))
+        )
 
     def budget_for(self, instance: Instance) -> Budget:
-        return Budget(steps=self.budget.steps * instance.n) if self.per_city and self.budget.steps else self.budget
+        return (
+            Budget(steps=self.budget.steps * instance.n)
+            if self.per_city and self.budget.steps
+            else self.budget
+        )
 
     def load(self, name: str, folder: Path) -> Instance:
         """Files are looked for beside the study file first."""
@@ -69,7 +78,8 @@ def expand(study: Study, scale: str, registry: Registry) -> list[Part]:
     if scale not in SCALES:
         raise InputError(f"There is no scale {scale!r}.{suggest(scale, SCALES)}")
     parts = [
-        _part(each.at(scale), f"experiment[{number}]", registry) for number, each in enumerate(study.experiment, 1)
+        _part(each.at(scale), f"experiment[{number}]", registry)
+        for number, each in enumerate(study.experiment, 1)
     ]
     _check_references(study, registry, parts)
     return parts
@@ -88,21 +98,41 @@ def _part(experiment: Experiment, key: str, registry: Registry) -> Part:
         for values in itertools.product(*sweep.values()):
             with keyed(f"{key}.sweep"):
                 point = dict(zip(sweep, values, strict=True))
-                label = ",".join([entry, *(f"{name}={spell(value)}" for name, value in point.items())])
-                swept = replace(choice.with_values(point), label=label if ":" in entry else label.replace(",", ":", 1))
+                label = ",".join(
+                    [entry, *(f"{name}={spell(value)}" for name, value in point.items())]
+                )
+                swept = replace(
+                    choice.with_values(point),
+                    label=label if ":" in entry else label.replace(",", ":", 1),
+                )
             if swept.label not in entries:
                 choices.append(swept)
                 entries[swept.label] = entry
-    instances = [member for name in experiment.instances or [] for member in catalog.SUITES.get(name, [name])]
+    instances = [
+        member for name in experiment.instances or [] for member in catalog.SUITES.get(name, [name])
+    ]
     effort = (
-        Effort(experiment.tune, experiment.tune_seeds or Effort.seeds, experiment.finalists or Effort.finalists)
+        Effort(
+            experiment.tune,
+            experiment.tune_seeds or Effort.seeds,
+            experiment.finalists or Effort.finalists,
+        )
         if experiment.tune
         else None
     )
     return Part(
-        experiment.name, key, choices, entries, list(dict.fromkeys(instances)), budget, bool(experiment.per_city),
-        experiment.seeds or 5, effort, bool(experiment.paper_settings), experiment.estimate,
-    )  # fmt: skip
+        experiment.name,
+        key,
+        choices,
+        entries,
+        list(dict.fromkeys(instances)),
+        budget,
+        bool(experiment.per_city),
+        experiment.seeds or 5,
+        effort,
+        bool(experiment.paper_settings),
+        experiment.estimate,
+    )
 
 
 def _check_references(study: Study, registry: Registry, parts: list[Part]) -> None:
@@ -114,23 +144,40 @@ def _check_references(study: Study, registry: Registry, parts: list[Part]) -> No
         "experiment": {each.name for each in scales},
         "solver": entries | names | {choice.label for part in parts for choice in part.choices},
         "instance": {
-            name for each in scales for word in each.instances or [] for name in catalog.SUITES.get(word, [word])
+            name
+            for each in scales
+            for word in each.instances or []
+            for name in catalog.SUITES.get(word, [word])
         },
     }
-    params = {param for name in names & registry.solvers.keys() for param in fields(registry.solvers[name][0].params)}
+    params = {
+        param
+        for name in names & registry.solvers.keys()
+        for param in fields(registry.solvers[name][0].params)
+    }
     wanted: list[tuple[str, str, set[str]]] = []
     for key, measure in study.measures():
         wanted += [
-            (f"{key}.{kind}", word, words) for kind, words in known.items() for word in getattr(measure, kind) or []
+            (f"{key}.{kind}", word, words)
+            for kind, words in known.items()
+            for word in getattr(measure, kind) or []
         ]
         wanted += [(f"{key}.where", name, params | {"n", "budget"}) for name in measure.where]
-        wanted += [(f"{key}.metric", measure.metric[6:], params)] * measure.metric.startswith("param:")
+        wanted += [(f"{key}.metric", measure.metric[6:], params)] * measure.metric.startswith(
+            "param:"
+        )
     for section in ("claim", "plot", "figure"):
         for number, item in enumerate(getattr(study, section), 1):
             axes = [(name, getattr(item, name, None)) for name in "xy"] + [
                 ("show", name) for name in getattr(item, "show", None) or []
             ]
-            wanted += [(f"{section}[{number}].{name}", word, params | {"n", "budget"}) for name, word in axes if word]
+            wanted += [
+                (f"{section}[{number}].{name}", word, params | {"n", "budget"})
+                for name, word in axes
+                if word
+            ]
     for key, word, words in wanted:
         if word not in words:
-            raise InputError(f"{key}: Nothing in the study is called {word!r}.{suggest(word, sorted(words))}")
+            raise InputError(
+                f"{key}: Nothing in the study is called {word!r}.{suggest(word, sorted(words))}"
+            )

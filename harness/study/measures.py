@@ -18,7 +18,9 @@ def select(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     if measure.instance:
         keep &= runs.problem.isin(measure.instance)
     for_solver = pd.Series(not measure.solver, runs.index)
-    for word in measure.solver or []:  # An entry of `solvers` or a label; failing that, a solver's name.
+    for word in (
+        measure.solver or []
+    ):  # An entry of `solvers` or a label; failing that, a solver's name.
         exact = (runs.entry == word) | (runs.label == word)
         for_solver |= exact if (exact & keep).any() else runs.name == word
     runs = runs[keep & for_solver]
@@ -28,7 +30,9 @@ def select(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     runs = runs.assign(value=_values(runs, measure), cell="all" if measure.pool else cells)
     if measure.pool == "instances":
         runs = runs.assign(problem="all")
-    if measure.metric.startswith("param:"):  # A setting is one observation, however many seeds ran with it.
+    if measure.metric.startswith(
+        "param:"
+    ):  # A setting is one observation, however many seeds ran with it.
         runs = runs.drop_duplicates(["instance", "solver"])
     return runs[runs.value.notna()]
 
@@ -41,7 +45,11 @@ def variable(runs: pd.DataFrame, name: str) -> pd.Series:
 
 
 def _matches(value: Any, wanted: Any) -> bool:
-    if isinstance(wanted, list) and len(wanted) == 2 and all(isinstance(end, int | float) for end in wanted):
+    if (
+        isinstance(wanted, list)
+        and len(wanted) == 2
+        and all(isinstance(end, int | float) for end in wanted)
+    ):
         return isinstance(value, int | float) and wanted[0] <= value <= wanted[1]
     return value in wanted if isinstance(wanted, list) else value == wanted
 
@@ -51,13 +59,24 @@ def _values(runs: pd.DataFrame, measure: Measure) -> Any:
     if kind == "param":
         return pd.to_numeric(variable(runs, name), errors="coerce")
     if kind in ("gap", "over-optimum"):
-        lengths = [_at(curves.best_so_far(run.curve), run, measure.at, np.nan) for run in runs.itertuples()]
+        lengths = [
+            _at(curves.best_so_far(run.curve), run, measure.at, np.nan) for run in runs.itertuples()
+        ]
         ratio = np.array(lengths) / runs.reference
-        return ratio if kind == "over-optimum" else runs.gap_percent if measure.at == 1 else 100 * (ratio - 1)
+        return (
+            ratio
+            if kind == "over-optimum"
+            else runs.gap_percent
+            if measure.at == 1
+            else 100 * (ratio - 1)
+        )
     if kind == "series":
         found = [np.array(json.loads(text).get(name, [[0, 0, np.nan]])) for text in runs.series]
         return np.array(
-            [_at(points, run, measure.at, points[0, 2]) for points, run in zip(found, runs.itertuples(), strict=True)]
+            [
+                _at(points, run, measure.at, points[0, 2])
+                for points, run in zip(found, runs.itertuples(), strict=True)
+            ]
         )
     simple = {
         "seconds": runs.seconds,
@@ -71,9 +90,15 @@ def _values(runs: pd.DataFrame, measure: Measure) -> Any:
 def _at(points: np.ndarray, run: Any, share: float, before: float) -> float:
     timed = pd.notna(run.budget_seconds)
     moment = np.inf if share == 1 else share * (run.budget_seconds if timed else run.budget_steps)
-    return float(curves.held(points, curves.SECONDS if timed else curves.STEPS, np.array([moment]), before)[0])
+    return float(
+        curves.held(points, curves.SECONDS if timed else curves.STEPS, np.array([moment]), before)[
+            0
+        ]
+    )
 
 
 def samples(runs: pd.DataFrame) -> dict[tuple[str, str], np.ndarray]:
     """Selected runs' values, by instance and cell."""
-    return {key: rows.value.to_numpy() for key, rows in runs.groupby(["problem", "cell"], sort=False)}
+    return {
+        key: rows.value.to_numpy() for key, rows in runs.groupby(["problem", "cell"], sort=False)
+    }

@@ -11,8 +11,19 @@ from harness.problem.text import about, read_text
 from harness.solver.tables import Table, parse_toml
 
 SCALES = ("quick", "paper")
-METRICS = ("gap", "over-optimum", "seconds", "rate", "hit", "best-seconds", "series:NAME", "param:NAME")
-Names = Annotated[list[str], pydantic.BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+METRICS = (
+    "gap",
+    "over-optimum",
+    "seconds",
+    "rate",
+    "hit",
+    "best-seconds",
+    "series:NAME",
+    "param:NAME",
+)
+Names = Annotated[
+    list[str], pydantic.BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+]
 
 
 class Scale(Table):
@@ -82,9 +93,13 @@ class Claim(Table):
     @pydantic.model_validator(mode="after")
     def _complete(self) -> Self:
         if (self.b is None) == (self.test in ("less", "best", "ratio")):
-            raise ValueError(f"The test {self.test} {'needs the' if self.b is None else 'takes no'} key b.")
+            raise ValueError(
+                f"The test {self.test} {'needs the' if self.b is None else 'takes no'} key b."
+            )
         if (self.low is None and self.high is None) == (self.test in ("within", "ratio")):
-            raise ValueError("The keys low and high are for the tests within and ratio, which need at least one.")
+            raise ValueError(
+                "The keys low and high are for the tests within and ratio, which need at least one."
+            )
         if (self.x is None) == (self.test in ("rises", "falls")):
             raise ValueError("The key x is for the tests rises and falls, which need it.")
         return self

@@ -28,14 +28,27 @@ def write_readme(
     page = [f"# {words(study.title)}", f"**{words(results.verdict)}**", *_paragraphs(study.about)]
     page += [f"Source: {words(study.source)}."] * bool(study.source)
     if len(results.claims):
-        page += ["## Claims", text.markdown_table(list(results.claims), results.claims.to_numpy().tolist(), left=3)]
+        page += [
+            "## Claims",
+            text.markdown_table(list(results.claims), results.claims.to_numpy().tolist(), left=3),
+        ]
     page += ["## Reading the evidence", *_paragraphs(study.notes)] * bool(study.notes)
     if len(results.figures):
-        table = text.markdown_table(list(results.figures), results.figures.to_numpy().tolist(), left=2)
-        page += ["## The paper's figures and ours", "Ours are means, with their 95% intervals.", table]
+        table = text.markdown_table(
+            list(results.figures), results.figures.to_numpy().tolist(), left=2
+        )
+        page += [
+            "## The paper's figures and ours",
+            "Ours are means, with their 95% intervals.",
+            table,
+        ]
     for plot in plots:
         write_file(folder / f"{plot.name}.png", style.render(plot.figure))
-        page += [f"## {words(plot.title)}", f"![{words(plot.title)}]({plot.name}.png)", *_paragraphs(plot.caption)]
+        page += [
+            f"## {words(plot.title)}",
+            f"![{words(plot.title)}]({plot.name}.png)",
+            *_paragraphs(plot.caption),
+        ]
     if not study.claim and len(results.comparison.summary) <= _MOST_RESULT_ROWS:
         for block in text.result_blocks(results.comparison):
             page += [
@@ -43,12 +56,19 @@ def write_readme(
                 f"{block.caption}.",
                 text.markdown_table(text.RESULT_HEADER, block.rows),
             ]
-    page += ["## How this was run", f"At the `{scale}` scale, by:", "    " + " ".join(command.splitlines())]
+    page += [
+        "## How this was run",
+        f"At the `{scale}` scale, by:",
+        "    " + " ".join(command.splitlines()),
+    ]
     header = ["experiment", "solvers", "instances", "each run", "seeds", "tuning trials"]
     page += [text.markdown_table(header, list(map(_setup, parts)), left=4)]
     for facts in map(json.loads, results.runs.machine.unique()):
         page += [words(text.machine(facts))]
-    page += [*map(words, results.warnings), "[summary.csv](summary.csv) has a row for each solver and instance."]
+    page += [
+        *map(words, results.warnings),
+        "[summary.csv](summary.csv) has a row for each solver and instance.",
+    ]
     return write_file(folder / "README.md", "\n\n".join(part.rstrip("\n") for part in page) + "\n")
 
 
@@ -58,7 +78,9 @@ def _paragraphs(prose: str) -> list[str]:
 
 def _setup(part: Part) -> list[str]:
     labels = [choice.label for choice in part.choices]
-    if len(labels) > _MOST_NAMED and len(entries := list(dict.fromkeys(part.entries.values()))) < len(labels):
+    if len(labels) > _MOST_NAMED and len(
+        entries := list(dict.fromkeys(part.entries.values()))
+    ) < len(labels):
         labels = [f"{len(labels)} settings of {' and '.join(entries)}"]
     solvers = "; ".join(labels) + ", with the paper's settings" * part.paper_settings
     trials = f"{part.effort.trials}, of {part.effort.seeds} seeds" if part.effort else "-"

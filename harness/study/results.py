@@ -27,7 +27,11 @@ class StudyResults:
         if self.claims.empty:
             return self.comparison.verdict
         counts = self.claims.verdict.value_counts()
-        kinds = [kind for kind in (claims.REPRODUCED, claims.NOT_REPRODUCED, claims.UNDECIDED) if kind in counts]
+        kinds = [
+            kind
+            for kind in (claims.REPRODUCED, claims.NOT_REPRODUCED, claims.UNDECIDED)
+            if kind in counts
+        ]
         tally = ", ".join(f"{counts[kind]} {kind}" for kind in kinds)
         return f"Of {len(self.claims)} claim{'s' * (len(self.claims) > 1)}: {tally}."
 
@@ -39,12 +43,15 @@ class StudyResults:
 def assess(study: Study, parts: list[Part], comparison: Comparison) -> StudyResults:
     entries = {(part.name, label): entry for part in parts for label, entry in part.entries.items()}
     runs = comparison.details
-    runs = runs.assign(entry=[entries.get(key, "") for key in zip(runs.experiment, runs.solver, strict=True)])
+    runs = runs.assign(
+        entry=[entries.get(key, "") for key in zip(runs.experiment, runs.solver, strict=True)]
+    )
     runs = runs.assign(label=runs.solver, solver=_short_labels(runs))
     figures = [row for figure in study.figure for row in _figure_rows(figure, runs)]
     stopped = (claims.UNDECIDED, "The study was stopped before all its runs were done.")
     verdicts = [
-        (claim.text, *(stopped if comparison.unfinished else claims.judge(claim, runs))) for claim in study.claim
+        (claim.text, *(stopped if comparison.unfinished else claims.judge(claim, runs)))
+        for claim in study.claim
     ]
     return StudyResults(
         comparison,
@@ -72,7 +79,9 @@ def _figure_rows(figure: Figure, runs: pd.DataFrame) -> Iterator[tuple[str, str,
     picked = select(runs, figure.ours.model_copy(update={"pool": "solvers"}))
     ours, below = (
         samples(picked),
-        samples(select(runs, figure.over.model_copy(update={"pool": "solvers"}))) if figure.over else {},
+        samples(select(runs, figure.over.model_copy(update={"pool": "solvers"})))
+        if figure.over
+        else {},
     )
     paper = (
         figure.paper
@@ -89,5 +98,9 @@ def _figure_rows(figure: Figure, runs: pd.DataFrame) -> Iterator[tuple[str, str,
         elif figure.over:
             found = significant(sample.mean() / (below[instance, "all"].mean() or float("nan")))
         else:
-            found = f"{int(sample.sum())}/{len(sample)}" if figure.ours.metric == "hit" else claims.describe(sample)
+            found = (
+                f"{int(sample.sum())}/{len(sample)}"
+                if figure.ours.metric == "hit"
+                else claims.describe(sample)
+            )
         yield figure.label, instance, str(reported), found

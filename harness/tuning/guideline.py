@@ -14,7 +14,11 @@ from harness.tuning.space import Space
 from harness.tuning.trials import Target
 
 SIZES = (128, 64, 32, 16, 8, 4)
-GRID = [{"m": m, "c1": c1, "c2": c2} for c1, c2 in ((0.7, 0.05), (0.4, 0.05), (0.05, 0.9), (0.05, 0.95)) for m in SIZES]
+GRID = [
+    {"m": m, "c1": c1, "c2": c2}
+    for c1, c2 in ((0.7, 0.05), (0.4, 0.05), (0.05, 0.9), (0.05, 0.95))
+    for m in SIZES
+]
 # The thesis judges by eye. Here a curve is flat if its last quarter takes under this many percent off the length.
 FLAT = 0.25
 
@@ -36,12 +40,17 @@ def follow(target: Target, study: optuna.Study, space: Space) -> tuple[Choice, l
         if not np.isfinite(score):
             continue
         chosen = choice
-        if choice.label not in (trial.user_attrs.get("solver") for trial in study.get_trials(deepcopy=False)):
+        if choice.label not in (
+            trial.user_attrs.get("solver") for trial in study.get_trials(deepcopy=False)
+        ):
             params = {name: values[name] for name in space if name in values}
             known = {name: space[name] for name in params}
             study.add_trial(
                 optuna.create_trial(
-                    params=params, distributions=known, value=score, user_attrs={"solver": choice.label}
+                    params=params,
+                    distributions=known,
+                    value=score,
+                    user_attrs={"solver": choice.label},
                 )
             )
         finding = "The curve has flattened, so stop here" if fall < FLAT else "It is still falling"
@@ -60,7 +69,9 @@ def regime(target: Target, winner: dict[str, Any]) -> str | None:
         return None
     if not (probe := target.attempt({"m": SIZES[-1], "c1": 0.7, "c2": 0.05})):
         return None
-    fall = _late_fall(target, target.measure([probe], target.trial_seeds, "Checking the guideline")[0])
+    fall = _late_fall(
+        target, target.measure([probe], target.trial_seeds, "Checking the guideline")[0]
+    )
     kinds = {True: "large c1 with small c2", False: "small c1 with large c2"}
     predicted, found = fall < FLAT, winner["c1"] > winner["c2"]
     return (
@@ -72,7 +83,10 @@ def regime(target: Target, winner: dict[str, Any]) -> str | None:
 
 def _steps() -> Iterator[tuple[dict[str, Any], str]]:
     for m in SIZES:
-        yield {"m": m, "c1": 0.7, "c2": 0.05}, "Start wide, with many particles" if m == SIZES[0] else "Lower m"
+        yield (
+            {"m": m, "c1": 0.7, "c2": 0.05},
+            "Start wide, with many particles" if m == SIZES[0] else "Lower m",
+        )
     for m in SIZES[-3:]:
         yield (
             {"m": m, "c1": 0.05, "c2": 0.9},
@@ -86,7 +100,8 @@ def _late_fall(target: Target, outcomes: list[Outcome]) -> float:
     axis = curves.SECONDS if target.budget.seconds else curves.STEPS
     moment = np.array([0.75 * (target.budget.seconds or target.budget.steps or 0)])
     falls = [
-        100 * (curves.held(curves.best_so_far(each.curve), axis, moment, np.inf)[0] / each.length - 1)
+        100
+        * (curves.held(curves.best_so_far(each.curve), axis, moment, np.inf)[0] / each.length - 1)
         for each in outcomes
         if each.length
     ]

@@ -27,9 +27,13 @@ _STARTUP_TRIALS = 10
 @contextmanager
 def open_study(target: Target, strategy: str) -> Iterator[optuna.Study]:
     """The study for exactly this solver code, these instances, budget and seeds: a new one, or one to resume."""
-    keys = [cell.setting.key(target.seeds) for cell in target.cells(target.choice)] + sorted(target.choice.fixed)
+    keys = [cell.setting.key(target.seeds) for cell in target.cells(target.choice)] + sorted(
+        target.choice.fixed
+    )
     names = "+".join(instance.name for instance in target.instances)
-    identity = hashlib.sha256(" ".join([*keys, *sorted(target.engine.backend.cpus)]).encode()).hexdigest()[:8]
+    identity = hashlib.sha256(
+        " ".join([*keys, *sorted(target.engine.backend.cpus)]).encode()
+    ).hexdigest()[:8]
     folder, storage = target.engine.store.folder, None
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:
@@ -37,7 +41,9 @@ def open_study(target: Target, strategy: str) -> Iterator[optuna.Study]:
             warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
             if folder:
                 path = folder / STUDY_FILE
-                storage = optuna.storages.RDBStorage("sqlite://", {"creator": lambda: _connect(path)})
+                storage = optuna.storages.RDBStorage(
+                    "sqlite://", {"creator": lambda: _connect(path)}
+                )
             study = optuna.create_study(
                 study_name=f"{target.choice.solver.name} {names} {target.budget} {strategy} {identity}",
                 storage=storage,
@@ -83,12 +89,20 @@ class _Live:
     outcomes: list[Outcome] = field(default_factory=list)
 
 
-def search(target: Target, study: optuna.Study, space: Space, first: Sequence[Mapping[str, Any]], trials: int) -> None:
+def search(
+    target: Target,
+    study: optuna.Study,
+    space: Space,
+    first: Sequence[Mapping[str, Any]],
+    trials: int,
+) -> None:
     """Bring the study up to `trials` trials, starting with the settings in `first`."""
     waiting = deque(_still_to_try(study, first))
     started = len(finished(study))
     engine, live = target.engine, dict[Cell, _Live]()
-    run_seconds = engine.expected_seconds([Job(cell, 0) for cell in target.cells(target.choice)] * 1000)
+    run_seconds = engine.expected_seconds(
+        [Job(cell, 0) for cell in target.cells(target.choice)] * 1000
+    )
     expected = run_seconds and run_seconds / 1000 * target.seeds * (trials - started)
     engine.watcher.begin(f"Tuning {target.choice.label}", max(0, trials - started), expected)
     try:
@@ -116,7 +130,9 @@ def search(target: Target, study: optuna.Study, space: Space, first: Sequence[Ma
         engine.watcher.end()
 
 
-def _still_to_try(study: optuna.Study, first: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+def _still_to_try(
+    study: optuna.Study, first: Sequence[Mapping[str, Any]]
+) -> list[Mapping[str, Any]]:
     """Fail the trials that a kill cut off, and try their settings again: their finished runs are in the store."""
     again = []
     for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):

@@ -35,7 +35,9 @@ class Target:
     def __post_init__(self) -> None:
         for cell in self.cells(self.choice):
             if cell.setting.skip:
-                raise InputError(f"{self.choice.label} cannot be tuned on {cell.instance.name}: {cell.setting.skip}.")
+                raise InputError(
+                    f"{self.choice.label} cannot be tuned on {cell.instance.name}: {cell.setting.skip}."
+                )
             if cell.setting.optimum:
                 self._references[cell.instance.digest] = cell.setting.optimum
 
@@ -45,16 +47,24 @@ class Target:
 
     def cells(self, choice: Choice) -> list[Cell]:
         return [
-            make_cell(choice, instance, self.budget, self.engine.backend.most_threads) for instance in self.instances
+            make_cell(choice, instance, self.budget, self.engine.backend.most_threads)
+            for instance in self.instances
         ]
 
     def settle_references(self) -> list[str]:
         """Where no optimum is known, gaps are to the defaults' first tour. Returns those instances' names."""
         cells = [cell for cell in self.cells(self.choice) if not cell.setting.optimum]
-        for outcome in self.engine.run([Job(cell, TRIAL_SEEDS) for cell in cells], "Reference runs"):
+        for outcome in self.engine.run(
+            [Job(cell, TRIAL_SEEDS) for cell in cells], "Reference runs"
+        ):
             if outcome.length is None:
-                where, why = outcome.job.cell.instance.name, self.engine.store.message(outcome.job.key)
-                raise NoResult(f"{self.choice.label} gave no tour on {where} with its defaults: {why}")
+                where, why = (
+                    outcome.job.cell.instance.name,
+                    self.engine.store.message(outcome.job.key),
+                )
+                raise NoResult(
+                    f"{self.choice.label} gave no tour on {where} with its defaults: {why}"
+                )
             self._references[outcome.job.cell.instance.digest] = outcome.length or 1.0
         return [cell.instance.name for cell in cells]
 
@@ -67,10 +77,17 @@ class Target:
         """The mean gap. A trace of the time taken tells apart settings that always reach the optimum."""
         seconds = self.budget.seconds or np.inf
         return float(
-            np.mean([self.gap(each) + _TIE_BREAK * each.seconds / seconds * (self.gap(each) == 0) for each in outcomes])
+            np.mean(
+                [
+                    self.gap(each) + _TIE_BREAK * each.seconds / seconds * (self.gap(each) == 0)
+                    for each in outcomes
+                ]
+            )
         )
 
-    def measure(self, choices: Sequence[Choice], seeds: Iterable[int], title: str) -> list[list[Outcome]]:
+    def measure(
+        self, choices: Sequence[Choice], seeds: Iterable[int], title: str
+    ) -> list[list[Outcome]]:
         """Run all the choices, interleaved, and return each one's outcomes."""
         cells = [self.cells(choice) for choice in choices]
         outcomes = self.engine.run(make_plan([cell for own in cells for cell in own], seeds), title)
@@ -81,13 +98,19 @@ class Target:
         found = map(self.choice.solver.paper_setting, self.instances)
         choices = [self.attempt(values) for values in found if values]
         return list(
-            {choice.label: choice for choice in choices if choice and choice.fixed != self.choice.fixed}.values()
+            {
+                choice.label: choice
+                for choice in choices
+                if choice and choice.fixed != self.choice.fixed
+            }.values()
         )
 
     def attempt(self, values: Mapping[str, Any]) -> Choice | None:
         """The choice with these values where the user fixed none; None if they do not go together."""
         try:
-            choice = self.choice.with_values({k: v for k, v in values.items() if k not in self.choice.fixed})
+            choice = self.choice.with_values(
+                {k: v for k, v in values.items() if k not in self.choice.fixed}
+            )
             self.cells(choice)
         except InputError:
             return None

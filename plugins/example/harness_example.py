@@ -6,7 +6,9 @@ import harness
 
 
 class ThresholdParams(harness.Params):
-    start: float = harness.param(0.05, 0.001, 1, log=True, help="The first threshold, in edges of a random tour")
+    start: float = harness.param(
+        0.05, 0.001, 1, log=True, help="The first threshold, in edges of a random tour"
+    )
     power: float = harness.param(2.0, 0.5, 5, help="How quickly it falls")
 
 
@@ -27,7 +29,9 @@ def solve(run: harness.Run) -> None:
     edge = run.offer(tour) * instance.scale / instance.n
     for moves in run.slices():
         threshold = run.params.start * edge * (1 - run.progress) ** run.params.power
-        try_moves(instance.distances, tour, run.rng.integers(instance.n, size=(moves, 2)), threshold)
+        try_moves(
+            instance.distances, tour, run.rng.integers(instance.n, size=(moves, 2)), threshold
+        )
         run.offer(tour)
         run.record("threshold", threshold / instance.scale)
 

@@ -7,8 +7,8 @@ ISHIKAWA = (
 )
 IDE = "Ide, Hasegawa and Anada, A New Solution Algorithm of the TSP"
 HIRAIWA = "Hiraiwa, Simulated Annealing with Crossover on Good Solutions Found During the Search"
-KUGA = (
-    "Kuga and Takahashi, Verification of Centralized Multiple Crossover through Diversity Measurement to Solve the TSP"
+KUGA = "Kuga and Takahashi, Verification of Centralized Multiple Crossover through Diversity Measurement to Solve the TSP"
+NAGATA = (
+    "Nagata and Kobayashi, A Powerful Genetic Algorithm Using Edge Assembly Crossover for the TSP"
 )
-NAGATA = "Nagata and Kobayashi, A Powerful Genetic Algorithm Using Edge Assembly Crossover for the TSP"
 APPLEGATE = "Applegate, Cook and Rohe, Chained Lin-Kernighan for Large Traveling Salesman Problems"

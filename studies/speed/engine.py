@@ -30,7 +30,11 @@ class Replay:
     slots = cores = most_threads = 1
 
     def __init__(self, result: Result) -> None:
-        self.cpus, self._result, self._rng = {result.machine["cpu"]}, result, np.random.default_rng(0)
+        self.cpus, self._result, self._rng = (
+            {result.machine["cpu"]},
+            result,
+            np.random.default_rng(0),
+        )
 
     def submit(self, setting: Setting, seed: int, instance: harness.Instance) -> "Future[Result]":
         curve = self._result.curve * (1, 1, self._rng.uniform(1, 1.1))
@@ -43,8 +47,13 @@ class Replay:
 
 
 def overhead() -> None:
-    cell = make_cell(Registry().choose("sa"), harness.load_instance("pr1002"), harness.Budget(0.05), 1)
-    with tempfile.TemporaryDirectory() as folder, open_engine(Path(folder), Resources(jobs=1)) as engine:
+    cell = make_cell(
+        Registry().choose("sa"), harness.load_instance("pr1002"), harness.Budget(0.05), 1
+    )
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        open_engine(Path(folder), Resources(jobs=1)) as engine,
+    ):
         engine.run(make_plan([cell], [0]))
         start = time.perf_counter()
         engine.run(make_plan([cell], range(1, 101)))
@@ -55,7 +64,9 @@ def cells_and_result() -> tuple[list[Cell], Result]:
     registry, budget = Registry(), harness.Budget(0.2)
     instances = [harness.load_instance(f"uniform:200:{seed}") for seed in range(10)]
     cells = [
-        make_cell(registry.choose(f"ipso:m={m}"), instance, budget, 1) for instance in instances for m in range(4, 14)
+        make_cell(registry.choose(f"ipso:m={m}"), instance, budget, 1)
+        for instance in instances
+        for m in range(4, 14)
     ]
     backend = Resources().backend()
     result = backend.submit(cells[0].setting, 1, instances[0]).result()
@@ -92,5 +103,13 @@ if __name__ == "__main__":
     for runs in (10_000, 100_000):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             rows.append(fresh.submit(store, runs, runs == 10_000).result())
-        print("{:,} runs: plan {:.2f} s, store {:.2f} s, resume {:.2f} s, {:.0f} MB".format(runs, *rows[-1]))
-    print("Growth: plan {:.1f}, store {:.1f}, resume {:.1f}, memory {:.1f} times".format(*np.divide(rows[1], rows[0])))
+        print(
+            "{:,} runs: plan {:.2f} s, store {:.2f} s, resume {:.2f} s, {:.0f} MB".format(
+                runs, *rows[-1]
+            )
+        )
+    print(
+        "Growth: plan {:.1f}, store {:.1f}, resume {:.1f}, memory {:.1f} times".format(
+            *np.divide(rows[1], rows[0])
+        )
+    )

@@ -27,7 +27,9 @@ def against_literal(name: str, c1: float, c2: float) -> None:
     params = SimpleNamespace(m=M, c1=c1, c2=c2)
     d, bench, rounds = instance.distances, make_bench(instance), []
     for steps in (0, *[STEPS] * 3):  # The first round compiles.
-        run: Any = SimpleNamespace(instance=instance, params=params, rng=np.random.default_rng(1), offer=len)
+        run: Any = SimpleNamespace(
+            instance=instance, params=params, rng=np.random.default_rng(1), offer=len
+        )
         swarm = make_swarm(run)
         x, streams = swarm.x[:, : instance.n].copy(), swarm.streams.copy()
         start = time.perf_counter()
@@ -35,20 +37,32 @@ def against_literal(name: str, c1: float, c2: float) -> None:
         middle = time.perf_counter()
         advance(d, swarm, bench, M - 1, steps)
         rounds.append([middle - start, time.perf_counter() - middle])
-        assert np.array_equal(x, swarm.x[:, : instance.n]), "the two versions made different searches"
+        assert np.array_equal(x, swarm.x[:, : instance.n]), (
+            "the two versions made different searches"
+        )
     literal, ours = M * STEPS / np.median(rounds[1:], axis=0)
-    print(f"{name} ({c1}, {c2}): literal {literal:,.0f} updates/s, ipso {ours:,.0f}: {ours / literal:.1f} times")
+    print(
+        f"{name} ({c1}, {c2}): literal {literal:,.0f} updates/s, ipso {ours:,.0f}: {ours / literal:.1f} times"
+    )
 
 
 def on_two_threads() -> None:
     setting = f"m={M},c1=0.05,c2=0.95"
-    solvers = [f"ipso:{setting}", *(f"ipso-{form}:{setting},threads=2" for form in ("async-pc", "async-rwl", "sync"))]
+    solvers = [
+        f"ipso:{setting}",
+        *(f"ipso-{form}:{setting},threads=2" for form in ("async-pc", "async-rwl", "sync")),
+    ]
     runs = harness.compare(solvers, "pr1002", steps=STEPS, seeds=60, jobs=1).details
     serial = runs.seconds[runs.solver == solvers[0]].mean()
     for solver, rows in runs.groupby("solver", sort=False):
         gaps = curves.gaps_over(rows, curves.STEPS, MARKS)
-        at = [f"{gap.mean():.2f} ± {stats.sem(gap):.2f}% at {mark:,}" for gap, mark in zip(gaps.T, MARKS, strict=True)]
-        print(f"{solver}: {serial / rows.seconds.mean():.2f} times as fast; gap {', '.join(at)} steps")
+        at = [
+            f"{gap.mean():.2f} ± {stats.sem(gap):.2f}% at {mark:,}"
+            for gap, mark in zip(gaps.T, MARKS, strict=True)
+        ]
+        print(
+            f"{solver}: {serial / rows.seconds.mean():.2f} times as fast; gap {', '.join(at)} steps"
+        )
 
 
 if __name__ == "__main__":

@@ -38,7 +38,14 @@ def drop(cities: np.ndarray, count: int, taken: np.ndarray) -> int:
 
 
 @numba.njit
-def insert(d: np.ndarray, symmetric: bool, x: np.ndarray, size: int, path: np.ndarray, closed: tuple[int, int]) -> int:
+def insert(
+    d: np.ndarray,
+    symmetric: bool,
+    x: np.ndarray,
+    size: int,
+    path: np.ndarray,
+    closed: tuple[int, int],
+) -> int:
     """Put `path` into the cycle x[:size] at the cheapest edge outside `closed`. Returns where it starts."""
     best, place, flip = 1 << 62, -1, False
     head, tail = path[0], path[-1]
@@ -61,7 +68,12 @@ def insert(d: np.ndarray, symmetric: bool, x: np.ndarray, size: int, path: np.nd
 
 @numba.njit
 def update(
-    d: np.ndarray, symmetric: bool, x: np.ndarray, own: np.ndarray, guide: np.ndarray, taken: np.ndarray
+    d: np.ndarray,
+    symmetric: bool,
+    x: np.ndarray,
+    own: np.ndarray,
+    guide: np.ndarray,
+    taken: np.ndarray,
 ) -> None:
     """Steps 2 to 4, for the path `own` from p and the path `guide` from g."""
     taken[:] = False
@@ -79,7 +91,13 @@ def update(
 
 @numba.njit
 def search(
-    d: np.ndarray, symmetric: bool, x: np.ndarray, streams: np.ndarray, c1: float, c2: float, steps: int
+    d: np.ndarray,
+    symmetric: bool,
+    x: np.ndarray,
+    streams: np.ndarray,
+    c1: float,
+    c2: float,
+    steps: int,
 ) -> np.ndarray:
     """Returns g. x is left as the swarm's last tours."""
     m, n = x.shape

@@ -14,6 +14,8 @@ if __name__ == "__main__":
     ]:
         if solvers[0] not in (sys.argv[1:] or solvers):
             continue
-        for row in harness.compare(solvers, instances, budget=budget, seeds=10).summary.itertuples():
+        for row in harness.compare(
+            solvers, instances, budget=budget, seeds=10
+        ).summary.itertuples():
             found = f"{row.hits} of {row.runs} runs of {budget} s, after {row.seconds_to_optimum:.1f} s on average"
             print(f"{row.solver} on {row.instance}: {found}", flush=True)

@@ -14,13 +14,20 @@ ROUNDS = [
 ]
 
 if __name__ == "__main__":
-    print(f"| instance | budget | seeds | {' | '.join(SOLVERS)} |\n| --- |{' --: |' * (2 + len(SOLVERS))}")
+    print(
+        f"| instance | budget | seeds | {' | '.join(SOLVERS)} |\n| --- |{' --: |' * (2 + len(SOLVERS))}"
+    )
     for instances, budget, seeds in ROUNDS:
         comparison = harness.compare(SOLVERS, instances, budget=budget, seeds=seeds)
-        gaps = comparison.summary.pivot(index="instance", columns="solver", values="gap_mean").loc[instances, SOLVERS]
+        gaps = comparison.summary.pivot(index="instance", columns="solver", values="gap_mean").loc[
+            instances, SOLVERS
+        ]
         if len(instances) > 3:
             gaps.loc[f"mean of these {len(instances)}"] = gaps.mean()
         for instance, row in gaps.iterrows():
-            print(f"| {instance} | {budget} s | {seeds} | {' | '.join(f'{gap:.3f}' for gap in row)} |", flush=True)
+            print(
+                f"| {instance} | {budget} s | {seeds} | {' | '.join(f'{gap:.3f}' for gap in row)} |",
+                flush=True,
+            )
         for warning in comparison.run_warnings:
             print(warning)

@@ -10,7 +10,9 @@ from harness.analysis.comparison import Comparison
 from harness.engine.store.records import merged
 from support import made_up
 
-samples = st.lists(st.integers(10**5, 10**5 + 500), min_size=2, max_size=30).filter(lambda s: len(set(s)) > 1)
+samples = st.lists(st.integers(10**5, 10**5 + 500), min_size=2, max_size=30).filter(
+    lambda s: len(set(s)) > 1
+)
 
 
 def compared(lengths, **options):
@@ -19,7 +21,10 @@ def compared(lengths, **options):
 
 @given(samples, samples)
 def test_welch_agrees_with_scipy(a, b):
-    ours, theirs = stats.welch(np.array(a, float), np.array(b, float)), reference.ttest_ind(a, b, equal_var=False)
+    ours, theirs = (
+        stats.welch(np.array(a, float), np.array(b, float)),
+        reference.ttest_ind(a, b, equal_var=False),
+    )
     expected = [theirs.statistic, theirs.df, theirs.pvalue, *theirs.confidence_interval()]
     assert ours[:5] == pytest.approx(expected, rel=1e-6, abs=1e-9)
 
@@ -39,9 +44,18 @@ def test_the_tables_of_a_clear_win():
     a, b = [1600, 1616, 1632, 1600], [1700, 1720, 1710, 1730]
     comparison = compared({("b", "grid:4x4"): b, ("a", "grid:4x4"): a})
     row, test = comparison.summary.iloc[1], comparison.tests.iloc[0]
-    assert [row.gap_min, row.gap_mean, row.gap_max, row.hits, row.gap_to] == [0, 0.75, 2, 2, "optimum"]
+    assert [row.gap_min, row.gap_mean, row.gap_max, row.hits, row.gap_to] == [
+        0,
+        0.75,
+        2,
+        2,
+        "optimum",
+    ]
     assert row.gap_sd == pytest.approx(np.std([0, 1, 2, 0], ddof=1))
-    assert (test.winner, test.p) == ("a", pytest.approx(reference.ttest_ind(a, b, equal_var=False).pvalue))
+    assert (test.winner, test.p) == (
+        "a",
+        pytest.approx(reference.ttest_ind(a, b, equal_var=False).pvalue),
+    )
     assert test.p_mann_whitney == pytest.approx(reference.mannwhitneyu(a, b).pvalue)
     assert comparison.verdict == "a beats every other solver on grid:4x4."
 
@@ -73,24 +87,37 @@ def test_a_tie_at_the_optimum_is_broken_by_time():
 
 
 def test_too_few_seeds_get_a_warning_with_the_number_needed():
-    assert "about 17 seeds" in compared({("a", "x"): [11, 12, 13], ("b", "x"): [12, 13, 14]}).warnings[0]
+    assert (
+        "about 17 seeds"
+        in compared({("a", "x"): [11, 12, 13], ("b", "x"): [12, 13, 14]}).warnings[0]
+    )
 
 
 def test_friedman_agrees_with_scipy():
     table = np.random.default_rng(0).integers(10, 14, (4, 10))
-    ranks = compared({(f"s{i}", f"x{j}"): [int(table[i, j])] for i in range(4) for j in range(10)}).ranks
+    ranks = compared(
+        {(f"s{i}", f"x{j}"): [int(table[i, j])] for i in range(4) for j in range(10)}
+    ).ranks
     assert ranks.p == pytest.approx(reference.friedmanchisquare(*table).pvalue)
     assert ranks.critical_difference == pytest.approx(2.569 * (4 * 5 / 60) ** 0.5, abs=1e-3)
 
 
 def test_curves_hold_the_best_so_far():
     runs = compared({("a", "grid:4x4"): [1680, None]}).details
-    assert curves.gaps_over(runs, curves.SECONDS, np.array([0, 0.1, 0.9]))[0] == pytest.approx([np.inf, 110, 5])
+    assert curves.gaps_over(runs, curves.SECONDS, np.array([0, 0.1, 0.9]))[0] == pytest.approx(
+        [np.inf, 110, 5]
+    )
     assert list(curves.time_to(runs, 1700, curves.SECONDS)) == [0.5, np.inf]
 
 
 def test_merging_never_pools_unlike_runs_or_counts_one_twice():
-    first, longer = made_up({("a", "x"): [5, 6]}), made_up({("a", "x"): [3, 4]}, budget=9, cpu="other")
+    first, longer = (
+        made_up({("a", "x"): [5, 6]}),
+        made_up({("a", "x"): [3, 4]}, budget=9, cpu="other"),
+    )
     comparison = Comparison(merged([first, first, longer]).runs)
-    assert comparison.summary[["instance", "runs"]].to_numpy().tolist() == [["x at 1 s", 2], ["x at 9 s", 2]]
+    assert comparison.summary[["instance", "runs"]].to_numpy().tolist() == [
+        ["x at 1 s", 2],
+        ["x at 9 s", 2],
+    ]
     assert "different CPUs" in comparison.warnings[0]

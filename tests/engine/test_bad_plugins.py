@@ -24,7 +24,11 @@ FAULTS = {
     "counts from 1": ("run.offer(range(1, run.instance.n + 1))", "invalid", "outside 0 to"),
     "offers floats": ("run.offer(np.arange(run.instance.n) + 0.5)", "invalid", "whole numbers"),
     "offers None": ("run.offer(None)", "invalid", "NoneType"),
-    "hides its mistake": (OFFER + "try: run.offer([1])\nexcept Exception: pass", "invalid", "has 1 cities"),
+    "hides its mistake": (
+        OFFER + "try: run.offer([1])\nexcept Exception: pass",
+        "invalid",
+        "has 1 cities",
+    ),
     "offers nothing": ("pass", "invalid", "no tour"),
     "hangs in Python": (OFFER + "while True: pass", "overran", "deadline"),
     "hangs in numba": (OFFER + "spin(np.ones(1, np.int64))", "overran", "deadline"),
@@ -32,45 +36,80 @@ FAULTS = {
 
 
 @pytest.mark.parametrize(("body", "status", "words"), FAULTS.values(), ids=FAULTS)
-def test_a_fault_gets_its_status_and_the_next_run_is_unharmed(tmp_path, backend, body, status, words):
+def test_a_fault_gets_its_status_and_the_next_run_is_unharmed(
+    tmp_path, backend, body, status, words
+):
     plugin = write_plugin(tmp_path, body, preamble=SPIN, extra="warm_up=False")
-    result = run(backend, "mine", "grid:1x6" if status != "overran" else "uniform:6", [plugin], seconds=0.2)
+    result = run(
+        backend, "mine", "grid:1x6" if status != "overran" else "uniform:6", [plugin], seconds=0.2
+    )
     assert (result.status, result.length is not None) == (status, status == "overran")
     assert words in result.message
-    assert run(backend, "mine", "grid:1x6", [write_plugin(tmp_path, OFFER)], seconds=1).length == 1000
+    assert (
+        run(backend, "mine", "grid:1x6", [write_plugin(tmp_path, OFFER)], seconds=1).length == 1000
+    )
 
 
-@pytest.mark.parametrize(("body", "status"), [("os._exit(1)", "crashed"), (OFFER + "time.sleep(99)", "overran")])
+@pytest.mark.parametrize(
+    ("body", "status"), [("os._exit(1)", "crashed"), (OFFER + "time.sleep(99)", "overran")]
+)
 def test_a_fault_in_the_warm_up_shows_in_the_run(tmp_path, backend, body, status):
-    assert run(backend, "mine", "uniform:50", [write_plugin(tmp_path, body)], seconds=0.05).status == status
+    assert (
+        run(backend, "mine", "uniform:50", [write_plugin(tmp_path, body)], seconds=0.05).status
+        == status
+    )
 
 
 def test_a_tour_after_the_deadline_does_not_count(tmp_path, backend):
     body = "run.offer([0, 2, 1, 3, 4])\nwhile not run.done: pass\nwhile True: run.offer(range(5))"
-    result = run(backend, "mine", "grid:1x5", [write_plugin(tmp_path, body, extra="warm_up=False")], seconds=0.2)
+    result = run(
+        backend,
+        "mine",
+        "grid:1x5",
+        [write_plugin(tmp_path, body, extra="warm_up=False")],
+        seconds=0.2,
+    )
     assert (result.status, result.length) == ("overran", 1000)
 
 
 def test_eating_memory(tmp_path):
     plugin = write_plugin(
-        tmp_path, OFFER + "hoard = [np.ones(10**7) for _ in range(20)]\ntime.sleep(60)", extra="warm_up=False"
+        tmp_path,
+        OFFER + "hoard = [np.ones(10**7) for _ in range(20)]\ntime.sleep(60)",
+        extra="warm_up=False",
     )
     limited = Resources(memory="600MB").backend()
     result = run(limited, "mine", "uniform:6", [plugin], seconds=60)
     limited.close()
-    assert (result.status, result.message) == ("crashed", "It went over the memory limit of 600 MB.")
+    assert (result.status, result.message) == (
+        "crashed",
+        "It went over the memory limit of 600 MB.",
+    )
 
 
 def test_a_flood_of_output_is_cut_to_its_end(tmp_path, backend):
-    body = OFFER + "for _ in range(300): os.write(1, b'x' * 100_000); print('y' * 100_000, file=sys.stderr)"
-    result = run(backend, "mine", "uniform:6", [write_plugin(tmp_path, body, extra="warm_up=False")], seconds=60)
+    body = (
+        OFFER
+        + "for _ in range(300): os.write(1, b'x' * 100_000); print('y' * 100_000, file=sys.stderr)"
+    )
+    result = run(
+        backend,
+        "mine",
+        "uniform:6",
+        [write_plugin(tmp_path, body, extra="warm_up=False")],
+        seconds=60,
+    )
     assert result.status == "ok"
     assert len(result.output) <= 4000
 
 
 @pytest.mark.parametrize("ending", ["", "os._exit(1)"])
 def test_children_are_ended_even_if_they_detach(tmp_path, backend, ending):
-    body = OFFER + "import subprocess\nprint(subprocess.Popen(['sleep', '99'], start_new_session=True).pid)\n" + ending
+    body = (
+        OFFER
+        + "import subprocess\nprint(subprocess.Popen(['sleep', '99'], start_new_session=True).pid)\n"
+        + ending
+    )
     result = run(backend, "mine", "uniform:6", [write_plugin(tmp_path, body)], seconds=60)
     assert result.output
     for pid in map(int, result.output.split()):
@@ -87,13 +126,22 @@ def test_undeclared_threads_are_flagged(tmp_path, backend):
     threads = [threading.Thread(target=work) for _ in range(2)]
     [thread.start() for thread in threads], [thread.join() for thread in threads]
     """
-    assert "extra-threads" in run(backend, "mine", "uniform:6", [write_plugin(tmp_path, body)], seconds=1.5).flags
+    assert (
+        "extra-threads"
+        in run(backend, "mine", "uniform:6", [write_plugin(tmp_path, body)], seconds=1.5).flags
+    )
 
 
 def test_a_run_that_gets_no_cpu_is_flagged(tmp_path, backend):
     assert (
         "starved"
-        in run(backend, "mine", "uniform:6", [write_plugin(tmp_path, OFFER + "time.sleep(0.2)")], seconds=5).flags
+        in run(
+            backend,
+            "mine",
+            "uniform:6",
+            [write_plugin(tmp_path, OFFER + "time.sleep(0.2)")],
+            seconds=5,
+        ).flags
     )
 
 

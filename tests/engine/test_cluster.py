@@ -34,9 +34,12 @@ def cluster(tmp_path_factory):
     try:
         wait_until((folder / "scheduler.json").exists)
         processes += [
-            subprocess.Popen([*dask, "worker", "--nthreads", "1", "--no-nanny", *shared], **quiet) for _ in range(2)
+            subprocess.Popen([*dask, "worker", "--nthreads", "1", "--no-nanny", *shared], **quiet)
+            for _ in range(2)
         ]
-        with distributed.Client(scheduler_file=str(folder / "scheduler.json"), timeout=60) as client:
+        with distributed.Client(
+            scheduler_file=str(folder / "scheduler.json"), timeout=60
+        ) as client:
             client.wait_for_workers(2, timeout=120)
             yield client, processes[1:]
     finally:
@@ -55,7 +58,19 @@ def test_mismatched_versions_are_refused(cluster, monkeypatch):
 def test_the_command_line_takes_an_address(cluster, tmp_path):
     address = cluster[0].scheduler.address
     done = cli(
-        "tune", "ga", "uniform:20", "--steps", 3, "--trials", 2, "--seeds", 1, "--scheduler", address, "--out", tmp_path
+        "tune",
+        "ga",
+        "uniform:20",
+        "--steps",
+        3,
+        "--trials",
+        2,
+        "--seeds",
+        1,
+        "--scheduler",
+        address,
+        "--out",
+        tmp_path,
     )
     assert (done.returncode, (tmp_path / "best.json").exists()) == (0, True), done.stderr
 
@@ -65,7 +80,13 @@ def test_a_lost_workers_runs_are_done_again_with_no_shared_files(cluster, tmp_pa
     (tmp_path / "pause.py").write_text("SECONDS = 0.1")
     plugin = write_plugin(tmp_path, "time.sleep(pause.SECONDS)\n" + RANDOM, preamble="import pause")
     (tmp_path / "towns.txt").write_text("".join(f"{i * 7 % 23} {i * i % 31}\n" for i in range(20)))
-    task = {"solvers": ["mine", "ga"], "instances": tmp_path / "towns.txt", "steps": 20, "seeds": 10, "plugins": plugin}
+    task = {
+        "solvers": ["mine", "ga"],
+        "instances": tmp_path / "towns.txt",
+        "steps": 20,
+        "seeds": 10,
+        "plugins": plugin,
+    }
     local = harness.compare(**task).runs
 
     class Saboteur(Watcher):

@@ -20,14 +20,25 @@ def test_compiling_and_importing_are_off_the_clock(tmp_path, backend):
     run.record("share of compiling on the clock", (run.elapsed - on_clock) / (time.monotonic() - began))
     run.offer(range(run.instance.n))
     """
-    result = run(backend, "mine", "uniform:6", [write_plugin(tmp_path, body, extra="warm_up=False")], seconds=1.5)
+    result = run(
+        backend,
+        "mine",
+        "uniform:6",
+        [write_plugin(tmp_path, body, extra="warm_up=False")],
+        seconds=1.5,
+    )
     assert result.status == "ok"
     assert result.series["share of compiling on the clock"][0][2] < 0.5
 
 
 def test_the_table_is_built_off_the_clock_even_where_kernels_do_without_it(tmp_path, backend):
     body = "run.record('built', 'matrix' in vars(run.instance))\nrun.offer(range(run.instance.n))"
-    assert run(backend, "mine", "uniform:1500", [write_plugin(tmp_path, body)], steps=1).series["built"][0][2] == 1
+    assert (
+        run(backend, "mine", "uniform:1500", [write_plugin(tmp_path, body)], steps=1).series[
+            "built"
+        ][0][2]
+        == 1
+    )
 
 
 def test_a_run_ends_at_a_known_optimum(tmp_path, backend):
@@ -38,7 +49,10 @@ def test_a_run_ends_at_a_known_optimum(tmp_path, backend):
 
 def test_runs_go_seed_by_seed_in_a_shuffled_order():
     instance = harness.load_instance("uniform:9")
-    cells = [make_cell(Registry().choose(f"ipso:m={m}"), instance, harness.Budget(1), 1) for m in range(1, 7)]
+    cells = [
+        make_cell(Registry().choose(f"ipso:m={m}"), instance, harness.Budget(1), 1)
+        for m in range(1, 7)
+    ]
     plan = make_plan(cells, [1, 2, 3])
     assert [job.seed for job in plan] == [1] * 6 + [2] * 6 + [3] * 6
     orders = {tuple(job.cell.label for job in plan if job.seed == seed) for seed in (1, 2, 3)}
@@ -47,7 +61,10 @@ def test_runs_go_seed_by_seed_in_a_shuffled_order():
 
 
 def test_steps_give_the_same_lengths_whatever_the_jobs():
-    one, two = (harness.compare(["ipso", "ga"], "uniform:40", steps=30, seeds=3, jobs=jobs).runs for jobs in (1, 2))
+    one, two = (
+        harness.compare(["ipso", "ga"], "uniform:40", steps=30, seeds=3, jobs=jobs).runs
+        for jobs in (1, 2)
+    )
     assert list(one.length) == list(two.length)
     assert one.length.nunique() == 6
 
@@ -102,4 +119,6 @@ def test_a_solver_object_runs_from_python():
     def solve(run):
         run.offer([0, 1, 2, 3])
 
-    assert harness.solve(harness.Solver("fixed", solve), [[0, 0], [0, 1], [1, 1], [1, 0]]).length == 4
+    assert (
+        harness.solve(harness.Solver("fixed", solve), [[0, 0], [0, 1], [1, 1], [1, 0]]).length == 4
+    )

@@ -36,7 +36,9 @@ def test_only_what_is_missing_or_changed_is_run(tmp_path, monkeypatch):
     def new_runs(solvers="mine", instance="uniform:9", **changes):
         before = stored(tmp_path)
         harness.compare(
-            solvers, instance, **{"steps": 3, "seeds": 2, "out": tmp_path, "plugins": plugin, "jobs": 1, **changes}
+            solvers,
+            instance,
+            **{"steps": 3, "seeds": 2, "out": tmp_path, "plugins": plugin, "jobs": 1, **changes},
         )
         assert set(before) <= set(stored(tmp_path))
         return len(stored(tmp_path)) - len(before)
@@ -99,7 +101,9 @@ def resume(folder, seeds):
         ).runs
 
 
-@pytest.mark.parametrize(("how", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
+@pytest.mark.parametrize(
+    ("how", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
+)
 def test_a_kill_loses_nothing_and_leaves_no_worker(tmp_path, how, code):
     process = subprocess.Popen(
         [*COMMAND, *comparing(tmp_path)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
@@ -124,9 +128,13 @@ def test_a_kill_loses_nothing_and_leaves_no_worker(tmp_path, how, code):
 
 def test_a_worker_stuck_in_compiled_code_ends_with_the_harness(tmp_path):
     plugin = write_plugin(
-        tmp_path, f"open({str(tmp_path / 'stuck')!r}, 'w')\nsum(range(10**15))", extra="warm_up=False"
+        tmp_path,
+        f"open({str(tmp_path / 'stuck')!r}, 'w')\nsum(range(10**15))",
+        extra="warm_up=False",
     )
-    process = subprocess.Popen([*COMMAND, "solve", "mine", "uniform:9", "--steps", "1", "--plugin", plugin])
+    process = subprocess.Popen(
+        [*COMMAND, "solve", "mine", "uniform:9", "--steps", "1", "--plugin", plugin]
+    )
     wait_until((tmp_path / "stuck").exists)
     workers = psutil.Process(process.pid).children(recursive=True)
     process.kill()
@@ -137,8 +145,14 @@ def test_a_worker_stuck_in_compiled_code_ends_with_the_harness(tmp_path):
 
 def test_a_full_disk_keeps_what_was_stored(tmp_path):
     command = comparing(tmp_path, 16)
-    full = cli(*command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)))
-    assert (full.returncode, "disk full" in full.stderr, "Traceback" in full.stderr) == (2, True, False)
+    full = cli(
+        *command, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+    )
+    assert (full.returncode, "disk full" in full.stderr, "Traceback" in full.stderr) == (
+        2,
+        True,
+        False,
+    )
     before = stored(tmp_path)
     assert 0 < len(before) < 16
     assert len(resume(tmp_path, 16)) == len(stored(tmp_path)) == 16
@@ -189,10 +203,14 @@ def test_a_folder_of_format_1_opens_whole(tmp_path):
     records = open_records(folder)
     instance = harness.load_instance("uniform:30")
     assert len(records.runs) == records.planned > 0
-    assert [instance.length(unpack_tour(tour)) for tour in records.runs.tour] == list(records.runs.length)
+    assert [instance.length(unpack_tour(tour)) for tour in records.runs.tour] == list(
+        records.runs.length
+    )
     assert cli("report", folder).returncode == 0
     assert records.meta["tuning"]["solver"] in (folder / "report.html").read_text()
-    assert len(optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/optuna.db").trials) == 4
+    assert (
+        len(optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/optuna.db").trials) == 4
+    )
     before = stored(folder)
     harness.compare("ga", "uniform:30", steps=2, seeds=1, out=folder)
     assert set(before) < set(stored(folder))

@@ -42,7 +42,9 @@ PLAIN = {
 @pytest.mark.parametrize("kind", PLAIN)
 @given(seed=st.integers(0, 10**6), spread=st.sampled_from([10, 10**4, 10**11]))
 def test_tables_and_computed_distances_follow_tsplib(kind, seed, spread):
-    points = np.random.default_rng(seed).integers(-spread, spread, (6, 3 if "3D" in kind else 2)) / 2
+    points = (
+        np.random.default_rng(seed).integers(-spread, spread, (6, 3 if "3D" in kind else 2)) / 2
+    )
     expected = np.array([[PLAIN[kind](np.abs(a - b)) for b in points] for a in points])
     instance = Instance.from_coords(points, kind)
     assert instance.length(range(6)) == sum(expected[i - 1, i] for i in range(6))
@@ -58,7 +60,9 @@ def test_all_optimal_tours_score_the_catalogue_optimum():
         assert instance.length(read_tour(path, instance.n)) == known_optimum(instance), path.name
 
 
-@pytest.mark.parametrize(("name", "length"), [("pcb442", 221440), ("gr666", 423710), ("att532", 309636)])
+@pytest.mark.parametrize(
+    ("name", "length"), [("pcb442", 221440), ("gr666", 423710), ("att532", 309636)]
+)
 def test_the_identity_tours_in_tsplibs_manual(name, length):
     instance = tsplib(name)
     assert instance.length(range(instance.n)) == length
@@ -85,7 +89,8 @@ def test_an_optimum_belongs_to_content_and_not_to_a_name():
 
 def test_generators_repeat_and_differ_by_seed():
     digests = [
-        harness.load_instance(name).digest for name in ("uniform:50", "UNIFORM:50:0", "uniform:50:1", "clustered:50")
+        harness.load_instance(name).digest
+        for name in ("uniform:50", "UNIFORM:50:0", "uniform:50:1", "clustered:50")
     ]
     assert digests[0] == digests[1]
     assert len(set(digests)) == 3
@@ -119,7 +124,11 @@ def test_the_api_takes_coordinates_a_matrix_or_a_tsplib95_problem():
 
     assert harness.load_instance([[0, 0], [3, 0], [3, 4]]).length([0, 1, 2]) == 12
     matrix = harness.load_instance(np.array([[0, 1, 9], [9, 0, 1.5], [1, 9, 0]]))
-    assert (matrix.symmetric, matrix.length([0, 1, 2]), matrix.length([2, 1, 0])) == (False, 3.5, 27)
+    assert (matrix.symmetric, matrix.length([0, 1, 2]), matrix.length([2, 1, 0])) == (
+        False,
+        3.5,
+        27,
+    )
     text = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\nEOF\n"
     assert harness.load_instance(tsplib95.parse(text)).length([0, 1, 2]) == 12
 

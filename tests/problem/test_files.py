@@ -52,7 +52,9 @@ SAME = {
     "lower case": str.lower,
     "no colon": lambda s: s.replace(" : ", " "),
     "no spaces": lambda s: s.replace(" : ", ":"),
-    "comments": lambda s: s.replace("TYPE : TSP", "COMMENT: see NODE_COORD_SECTION\nAUTHOR: me\nTYPE : TSP"),
+    "comments": lambda s: s.replace(
+        "TYPE : TSP", "COMMENT: see NODE_COORD_SECTION\nAUTHOR: me\nTYPE : TSP"
+    ),
     "blank lines and tabs": lambda s: s.replace("\n", "\n\n  ").replace(" 0", "\t0"),
     "no eof": lambda s: s.replace("\nEOF\n", ""),
     "eof with no newline": str.rstrip,
@@ -88,7 +90,9 @@ def test_all_nine_layouts(saved, layout, values):
 
 
 def rows(template, head=""):
-    return head + "".join(template.format(i=i, x=x, y=y) + "\n" for i, (x, y) in enumerate(POINTS, 1))
+    return head + "".join(
+        template.format(i=i, x=x, y=y) + "\n" for i, (x, y) in enumerate(POINTS, 1)
+    )
 
 
 @pytest.mark.parametrize(
@@ -161,22 +165,50 @@ def test_limits_hold_for_point_lists_and_packed_text(saved, monkeypatch):
 
 
 def test_rounding_that_wipes_out_distances_gets_a_warning(saved, caplog):
-    read_instance(saved("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0.1 0.2\n2 0.5 0.9\n3 0.8 0.3\n"))
+    read_instance(
+        saved("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0.1 0.2\n2 0.5 0.9\n3 0.8 0.3\n")
+    )
     assert "rounding" in caplog.text
 
 
 PIECES = st.sampled_from(
-    ["", "\n", " ", "-", "1e999", "nan", "9" * 30, ":", ",", ";", '"', "\0", "EOF", "x", "0", "é", "."]
+    [
+        "",
+        "\n",
+        " ",
+        "-",
+        "1e999",
+        "nan",
+        "9" * 30,
+        ":",
+        ",",
+        ";",
+        '"',
+        "\0",
+        "EOF",
+        "x",
+        "0",
+        "é",
+        ".",
+    ]
 )
 
 
 @settings(max_examples=600)
 @given(
     original=st.sampled_from(
-        [COORDS, MATRIX.format("UPPER_ROW", "1 2 3 4 5 6"), CSV, rows("{i} {x} {y}", "5\n"), "1\n3\n2\n5\n4\n"]
+        [
+            COORDS,
+            MATRIX.format("UPPER_ROW", "1 2 3 4 5 6"),
+            CSV,
+            rows("{i} {x} {y}", "5\n"),
+            "1\n3\n2\n5\n4\n",
+        ]
     ),
     edits=st.lists(
-        st.tuples(st.integers(0, 200), st.integers(0, 12), PIECES | st.text(max_size=3)), min_size=1, max_size=4
+        st.tuples(st.integers(0, 200), st.integers(0, 12), PIECES | st.text(max_size=3)),
+        min_size=1,
+        max_size=4,
     ),
 )
 def test_any_edit_gives_an_instance_or_a_clear_error(saved, original, edits):
@@ -184,7 +216,10 @@ def test_any_edit_gives_an_instance_or_a_clear_error(saved, original, edits):
         place %= len(original) + 1
         original = original[:place] + piece + original[place + cut :]
     path = saved(original.encode(errors="replace"))
-    for read in (lambda: (found := read_instance(path)).length(range(found.n)), lambda: sum(read_tour(path, 5))):
+    for read in (
+        lambda: (found := read_instance(path)).length(range(found.n)),
+        lambda: sum(read_tour(path, 5)),
+    ):
         try:
             assert read() >= 0
         except InputError as error:
@@ -208,7 +243,8 @@ def test_tour_forms(saved, text):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("1 2 3 4", "has 4 cities"), ("1 2 3 3 5", "city 3 twice"), ("1 2 3 4 9", "city 9")]
+    ("text", "cause"),
+    [("1 2 3 4", "has 4 cities"), ("1 2 3 3 5", "city 3 twice"), ("1 2 3 4 9", "city 9")],
 )
 def test_bad_tours(saved, text, cause):
     with pytest.raises(InputError, match=cause):
@@ -216,8 +252,15 @@ def test_bad_tours(saved, text, cause):
 
 
 def test_what_is_written_reads_back(saved):
-    assert read_tour(saved(tour_text(np.array([2, 0, 1]), "a\nEOF", "b\n7")), 3).tolist() == [2, 0, 1]
-    for instance in (harness.load_instance("uniform:9"), harness.load_instance([[0, 1, 2], [3, 0, 4], [5, 6, 0]])):
+    assert read_tour(saved(tour_text(np.array([2, 0, 1]), "a\nEOF", "b\n7")), 3).tolist() == [
+        2,
+        0,
+        1,
+    ]
+    for instance in (
+        harness.load_instance("uniform:9"),
+        harness.load_instance([[0, 1, 2], [3, 0, 4], [5, 6, 0]]),
+    ):
         assert read_instance(saved(problem_text(instance))).digest == instance.digest
 
 

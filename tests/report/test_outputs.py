@@ -16,7 +16,12 @@ def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     solvers = {NASTY: [10, 11, 12], FORMULA: [20, 22, None], "_[red]$x^$|\\": [30, 31, 33]}
     made_up(
-        {(solver, name): lengths for name in (NASTY, FORMULA, "../up") for solver, lengths in solvers.items()}, folder
+        {
+            (solver, name): lengths
+            for name in (NASTY, FORMULA, "../up")
+            for solver, lengths in solvers.items()
+        },
+        folder,
     )
     done = cli("report", folder, "--export", "all")
     assert done.returncode == 0, done.stderr
@@ -33,7 +38,9 @@ def test_names_stay_text_in_the_terminal_and_in_csv(report):
 
 def test_names_stay_text_in_html_markdown_latex_and_svg(report):
     folder, _ = report
-    html, markdown, latex = ((folder / name).read_text() for name in ("report.html", "tables.md", "tables.tex"))
+    html, markdown, latex = (
+        (folder / name).read_text() for name in ("report.html", "tables.md", "tables.tex")
+    )
     assert ("<b>" in html, "<x>" in html, "&lt;b&gt;&amp;_%" in html) == (False, False, True)
     assert r"&lt;b&gt;&amp;\_%" in markdown
     assert r"\textless{}b\textgreater{}\&\_\%" in latex
@@ -56,7 +63,11 @@ def test_tours_and_ioh_data_stay_in_their_folders(report):
 
 def test_the_page_opens_with_no_errors_and_no_requests(report):
     playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+    if not (
+        chromium := shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    ):
         pytest.skip("needs Chromium on the PATH")
     address, events = (report[0] / "report.html").as_uri(), []
     with playwright.sync_playwright() as driver:
@@ -83,7 +94,9 @@ def test_several_folders_merge_with_a_warning_about_machines(tmp_path):
     made_up({("b", "x"): [7, 9]}, tmp_path / "two", cpu="another")
     done = cli("report", tmp_path / "one", tmp_path / "two", "--out", tmp_path / "both")
     assert "different CPUs" in done.stdout
-    assert csv(tmp_path / "both", "tests.csv")[["solver_a", "solver_b"]].to_numpy().tolist() == [["a", "b"]]
+    assert csv(tmp_path / "both", "tests.csv")[["solver_a", "solver_b"]].to_numpy().tolist() == [
+        ["a", "b"]
+    ]
 
 
 @pytest.mark.parametrize("lengths", [{}, {("a", "x"): [None]}, {("a", "x"): [0], ("b", "x"): [0]}])

@@ -14,7 +14,9 @@ def test_the_smallest_plugin_works_to_a_step_count(tmp_path, backend):
     assert (result.status, result.steps) == ("ok", 25)
 
 
-@pytest.mark.parametrize("code", ["1 +", "raise RuntimeError('boom')", "import sys; sys.exit(3)", "x = 1"])
+@pytest.mark.parametrize(
+    "code", ["1 +", "raise RuntimeError('boom')", "import sys; sys.exit(3)", "x = 1"]
+)
 def test_a_broken_plugin_is_reported_and_the_rest_load(tmp_path, caplog, code):
     (tmp_path / "broken.py").write_text(code)
     registry = Registry([tmp_path / "broken.py", write_plugin(tmp_path, RANDOM)])
@@ -30,8 +32,12 @@ def test_a_duplicate_name_is_reported_and_the_first_is_kept(tmp_path, caplog):
 
 def test_an_installed_plugin_is_found_by_its_entry_point(tmp_path, monkeypatch, caplog):
     (tmp_path / "extra-1.dist-info").mkdir()
-    (tmp_path / "extra-1.dist-info" / "METADATA").write_text("Metadata-Version: 2.1\nName: extra\nVersion: 1\n")
-    (tmp_path / "extra-1.dist-info" / "entry_points.txt").write_text("[harness]\na = not_there\nb = harness_example\n")
+    (tmp_path / "extra-1.dist-info" / "METADATA").write_text(
+        "Metadata-Version: 2.1\nName: extra\nVersion: 1\n"
+    )
+    (tmp_path / "extra-1.dist-info" / "entry_points.txt").write_text(
+        "[harness]\na = not_there\nb = harness_example\n"
+    )
     for folder in (tmp_path, EXAMPLE.parent):
         monkeypatch.syspath_prepend(folder)
     assert "threshold" in Registry().solvers
@@ -48,9 +54,13 @@ def test_the_code_digest_follows_imported_files(tmp_path):
 
 def test_a_cached_kernel_notices_an_edit_to_its_callee(tmp_path):
     preamble = "from helper import k\n@harness.kernel\ndef get(): return k()"
-    plugin = write_plugin(tmp_path, "run.offer(range(run.instance.n)); run.step(get())", preamble=preamble)
+    plugin = write_plugin(
+        tmp_path, "run.offer(range(run.instance.n)); run.step(get())", preamble=preamble
+    )
     for value in (11, 222):
-        (tmp_path / "helper.py").write_text(f"import harness\n@harness.inline\ndef k(): return {value}")
+        (tmp_path / "helper.py").write_text(
+            f"import harness\n@harness.inline\ndef k(): return {value}"
+        )
         assert harness.solve("mine", "uniform:5", plugins=plugin).steps == value
 
 
@@ -73,7 +83,9 @@ def test_mistakes_in_a_solver_text(text, message):
         Registry().choose(text)
 
 
-@pytest.mark.parametrize(("text", "seconds"), [("60", 60), ("500ms", 0.5), ("10m", 600), ("2h", 7200), (0.25, 0.25)])
+@pytest.mark.parametrize(
+    ("text", "seconds"), [("60", 60), ("500ms", 0.5), ("10m", 600), ("2h", 7200), (0.25, 0.25)]
+)
 def test_budgets(text, seconds):
     assert harness.Budget.of(text).seconds == seconds
 
@@ -85,11 +97,17 @@ def test_bad_budgets(text):
 
 
 def failures(backend, solver, plugins):
-    return [finding.check for finding in check(Registry(plugins).choose(solver), backend) if finding.outcome == "fail"]
+    return [
+        finding.check
+        for finding in check(Registry(plugins).choose(solver), backend)
+        if finding.outcome == "fail"
+    ]
 
 
 def test_the_example_plugin_passes_its_check(backend):
-    assert set(failures(backend, "threshold", [EXAMPLE])) <= {"keeps its budget"}  # A busy machine can fail that one.
+    assert set(failures(backend, "threshold", [EXAMPLE])) <= {
+        "keeps its budget"
+    }  # A busy machine can fail that one.
 
 
 @pytest.mark.parametrize(
@@ -98,7 +116,10 @@ def test_the_example_plugin_passes_its_check(backend):
         (RANDOM.replace("run.rng", "np.random"), "same seed, same tour"),
         ("assert run.instance.n > 3\n" + RANDOM, "3 to 8 cities"),
         ("run.offer([0])", "valid tours"),
-        ("run.offer(range(run.instance.n))\nif run.instance.n == 100: time.sleep(60)", "keeps its budget"),
+        (
+            "run.offer(range(run.instance.n))\nif run.instance.n == 100: time.sleep(60)",
+            "keeps its budget",
+        ),
     ],
 )
 def test_check_finds_faults(tmp_path, backend, body, failed):

@@ -30,7 +30,12 @@ def test_ipso_follows_p_only_with_steps_enough_to_converge(solver, n, budget, fo
     assert (params.c1 > params.c2) == follows_p
 
 
-@given(n=st.integers(3, 3000), seconds=st.floats(0.01, 5000), threads=st.integers(1, 12), half=st.integers(1, 40))
+@given(
+    n=st.integers(3, 3000),
+    seconds=st.floats(0.01, 5000),
+    threads=st.integers(1, 12),
+    half=st.integers(1, 40),
+)
 def test_the_default_swarm_fills_every_thread_and_ring(n, seconds, threads, half):
     assert defaults(f"ipso-sync:threads={threads}", n, seconds=seconds).m % threads == 0
     assert defaults(f"ipso-local:k={2 * half}", n, seconds=seconds).m > 2 * half
@@ -42,12 +47,16 @@ def test_lco_dc_grows_its_window_linearly_only_with_rounds_to_spare():
     assert defaults("lco-dc", 50_000, seconds=1).growth == "exponential"
 
 
-@pytest.mark.parametrize(("n", "steps"), [(20, 100_000), (50, 50_000), (50, 300_000), (150, 100_000)])
+@pytest.mark.parametrize(
+    ("n", "steps"), [(20, 100_000), (50, 50_000), (50, 300_000), (150, 100_000)]
+)
 def test_pva_finishes_merging_within_its_steps(backend, n, steps):
     assert run(backend, "pva:restart=false", f"uniform:{n}", steps=steps).steps < steps
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3, 12])
 def test_under_a_step_count_ipso_sync_has_ipsos_defaults_on_any_threads(threads):
-    serial, threaded = (defaults(name, 200, steps=5000) for name in ("ipso", f"ipso-sync:threads={threads}"))
+    serial, threaded = (
+        defaults(name, 200, steps=5000) for name in ("ipso", f"ipso-sync:threads={threads}")
+    )
     assert (threaded.m, threaded.c1, threaded.c2) == (serial.m, serial.c1, serial.c2)

@@ -72,7 +72,11 @@ def test_every_study_has_a_report_and_the_scoreboard_agrees_with_it():
 
 
 def test_the_leaderboard_has_every_built_in_solver():
-    built_in = {name for name, (_, origin) in Registry().solvers.items() if origin.target == "harness_solvers"}
+    built_in = {
+        name
+        for name, (_, origin) in Registry().solvers.items()
+        if origin.target == "harness_solvers"
+    }
     assert set(read_study(ROOT / "studies" / "leaderboard.toml").experiment[0].solvers) == built_in
 
 
@@ -84,7 +88,8 @@ def test_a_tiny_study_from_end_to_end(tmp_path):
     assert list(csv(folder, "claims.csv").verdict) == [NOT_REPRODUCED, REPRODUCED]
     page = (folder / "README.md").read_text()
     assert all(
-        words in page for words in ("# Tiny &lt;b&gt;", "harness study tiny.toml", "`quick`", "| 1.5 |", "cores")
+        words in page
+        for words in ("# Tiny &lt;b&gt;", "harness study tiny.toml", "`quick`", "| 1.5 |", "cores")
     )
     assert len(list(folder.glob("*.png"))) == 3
 
@@ -92,7 +97,11 @@ def test_a_tiny_study_from_end_to_end(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("seeds = 100", "seed = 100", r"experiment\[1\].seed: There is no such key. Did you mean seeds"),
+        (
+            "seeds = 100",
+            "seed = 100",
+            r"experiment\[1\].seed: There is no such key. Did you mean seeds",
+        ),
         ("seeds = 6", "seeds = 0", r"experiment\[1\].quick.seeds"),
         ('"ipso:', '"ipsoo:', r"experiment\[1\].solvers: There is no solver"),
         ("[1, 32]", "[1, -4]", r"experiment\[1\].sweep: .*1 to 4096"),
@@ -109,7 +118,11 @@ def test_a_mistake_names_its_key(tmp_path, old, new, words):
         study_cost(tmp_path / "bad.toml", scale="quick")
 
 
-LOW, HIGH, NOISY = [1616, 1632, 1616, 1632] * 2, [1760, 1776, 1792, 1760] * 2, [1600, 1900, 1600, 1640] * 2
+LOW, HIGH, NOISY = (
+    [1616, 1632, 1616, 1632] * 2,
+    [1760, 1776, 1792, 1760] * 2,
+    [1600, 1900, 1600, 1640] * 2,
+)
 A, B = {"solver": "a"}, {"solver": "b"}
 
 
@@ -134,4 +147,7 @@ A, B = {"solver": "a"}, {"solver": "b"}
 )
 def test_verdicts_come_from_the_data(claim, b, verdict):
     runs = Comparison(made_up({("a", "grid:4x4"): LOW, ("b", "grid:4x4"): b}).runs).details
-    assert judge(Claim(text="", **claim), runs.assign(entry=runs.solver, label=runs.solver))[0] == verdict
+    assert (
+        judge(Claim(text="", **claim), runs.assign(entry=runs.solver, label=runs.solver))[0]
+        == verdict
+    )

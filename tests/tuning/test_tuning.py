@@ -34,7 +34,9 @@ def study_in(folder):
 
 def test_tuning_finds_a_better_setting_and_keeps_fixed_values(tmp_path):
     options = ["--plugin", plugin(tmp_path), "--steps", 1, "--out", tmp_path]
-    done = cli("tune", "mine:colour=blue", "grid:8x8", "grid:9x8", "--trials", 25, "--seeds", 2, *options)
+    done = cli(
+        "tune", "mine:colour=blue", "grid:8x8", "grid:9x8", "--trials", 25, "--seeds", 2, *options
+    )
     best = json.loads((tmp_path / "best.json").read_text())
     assert done.stdout.splitlines()[-1] == best["solver"], done.stderr
     assert Registry([tmp_path / "plugin.py"]).choose(best["solver"]).fixed == best["params"]
@@ -48,7 +50,9 @@ def test_tuning_finds_a_better_setting_and_keeps_fixed_values(tmp_path):
 
 def test_it_says_so_when_tuning_gains_nothing(tmp_path):
     useless = plugin(tmp_path, "run.offer(run.rng.permutation(run.instance.n))")
-    tuning = harness.tune("mine", "uniform:30", steps=1, trials=8, seeds=1, strategy="grid", plugins=useless)
+    tuning = harness.tune(
+        "mine", "uniform:30", steps=1, trials=8, seeds=1, strategy="grid", plugins=useless
+    )
     assert tuning.verdict.startswith("Tuning gained nothing")
     assert set(tuning.trials.luck) == {0, 1}
 
@@ -56,7 +60,13 @@ def test_it_says_so_when_tuning_gains_nothing(tmp_path):
 def test_settings_that_crash_lose_and_a_solver_that_always_does_is_an_error(tmp_path):
     fragile = plugin(tmp_path, "assert run.params.colour == 'red'\n" + BODY)
     tuning = harness.tune(
-        "mine:size=1,luck=0.5", "grid:8x8", steps=1, trials=2, seeds=1, strategy="grid", plugins=fragile
+        "mine:size=1,luck=0.5",
+        "grid:8x8",
+        steps=1,
+        trials=2,
+        seeds=1,
+        strategy="grid",
+        plugins=fragile,
     )
     assert (tuning.params["colour"], sorted(tuning.trials.state)) == ("red", ["complete", "fail"])
     with pytest.raises(InputError, match="Every trial.*ZeroDivisionError"):
@@ -64,7 +74,9 @@ def test_settings_that_crash_lose_and_a_solver_that_always_does_is_an_error(tmp_
 
 
 def test_a_killed_study_resumes_to_the_same_count_of_trials(tmp_path):
-    slow = plugin(tmp_path, f"open({str(tmp_path / 'log')!r}, 'a').write('x')\ntime.sleep(0.05)\n{BODY}")
+    slow = plugin(
+        tmp_path, f"open({str(tmp_path / 'log')!r}, 'a').write('x')\ntime.sleep(0.05)\n{BODY}"
+    )
     command = [
         "tune",
         "mine",
@@ -84,7 +96,11 @@ def test_a_killed_study_resumes_to_the_same_count_of_trials(tmp_path):
     wait_until(lambda: (tmp_path / "log").exists() and (tmp_path / "log").stat().st_size >= 9)
     process.kill()
     process.wait()
-    before = {trial.number: trial.value for trial in study_in(tmp_path).trials if trial.state.name == "COMPLETE"}
+    before = {
+        trial.number: trial.value
+        for trial in study_in(tmp_path).trials
+        if trial.state.name == "COMPLETE"
+    }
     assert cli(*command).returncode == 0
     trials = study_in(tmp_path).trials
     assert before
@@ -94,7 +110,9 @@ def test_a_killed_study_resumes_to_the_same_count_of_trials(tmp_path):
 
 
 def test_the_guideline_gives_each_step_and_its_reason(tmp_path):
-    tuning = harness.tune("ipso", "uniform:150", steps=40, seeds=1, strategy="guideline", out=tmp_path)
+    tuning = harness.tune(
+        "ipso", "uniform:150", steps=40, seeds=1, strategy="guideline", out=tmp_path
+    )
     assert tuning.notes[1].startswith("Start wide, with many particles: ipso:m=128,c1=0.7,c2=0.05")
     assert tuning.params["c2"] > tuning.params["c1"]
     assert "is in that regime" in tuning.notes[-1]
@@ -102,7 +120,9 @@ def test_the_guideline_gives_each_step_and_its_reason(tmp_path):
 
 
 def test_compare_tunes_first_and_keeps_the_users_label(tmp_path):
-    runs = harness.compare("mine", "grid:8x8", steps=1, seeds=2, tune=6, plugins=plugin(tmp_path)).runs
+    runs = harness.compare(
+        "mine", "grid:8x8", steps=1, seeds=2, tune=6, plugins=plugin(tmp_path)
+    ).runs
     assert (list(runs.solver), list(runs.seed)) == (["mine"] * 2, [1, 2])
     assert json.loads(runs.params[0])["luck"] < 0.9
 

@@ -20,7 +20,9 @@ class Board:
             os.ftruncate(file, size)
         memory = mmap.mmap(file, size)
         self.header = memoryview(memory)[: 8 * _HEADER].cast("d")
-        self._curve = np.frombuffer(memory, np.float64, 3 * _MOST_POINTS, 8 * _HEADER).reshape(-1, 3)
+        self._curve = np.frombuffer(memory, np.float64, 3 * _MOST_POINTS, 8 * _HEADER).reshape(
+            -1, 3
+        )
         self.tour = np.frombuffer(memory, np.int32, n, size - 4 * n)
 
     def clear(self) -> None:
@@ -34,7 +36,9 @@ class Board:
     def post(self, tour: np.ndarray, seconds: float, steps: int, length: float) -> None:
         self.tour[: len(tour)] = tour
         points = int(self.header[POINTS])
-        if points == _MOST_POINTS or (points > 1 and _bucket(self._curve[points - 1, 0]) == _bucket(seconds)):
+        if points == _MOST_POINTS or (
+            points > 1 and _bucket(self._curve[points - 1, 0]) == _bucket(seconds)
+        ):
             points -= 1
         self._curve[points] = seconds, steps, length
         self.header[POINTS] = points + 1

@@ -14,14 +14,25 @@ from typing import IO
 
 from harness.engine import machine
 from harness.engine.job import Limits, Result, Setting
-from harness.engine.process.board import CPU_BEFORE, ORIGIN, PAUSED_AT, PHASE, STEPS, TIMED, WARMING, Board
+from harness.engine.process.board import (
+    CPU_BEFORE,
+    ORIGIN,
+    PAUSED_AT,
+    PHASE,
+    STEPS,
+    TIMED,
+    WARMING,
+    Board,
+)
 from harness.engine.process.usage import Meter
 from harness.errors import InputError
 from harness.problem.instance import Instance
 from harness.problem.tours import NotATour
 
 GRACE_SECONDS = 1.0
-STALL_SECONDS = 900.0  # For what has no deadline: loading, compiling, and one step under a step count.
+STALL_SECONDS = (
+    900.0  # For what has no deadline: loading, compiling, and one step under a step count.
+)
 _POLL_SECONDS = 0.05
 _OUTPUT_BYTES = 4000
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -39,7 +50,9 @@ class Supervisor:
         self._process: subprocess.Popen[bytes] | None = None
         self._board_file = _memory_file()
         self._output = tempfile.TemporaryFile(buffering=0)
-        fcntl.fcntl(self._output, fcntl.F_SETFL, os.O_APPEND)  # So that it can be cut short while a worker writes.
+        fcntl.fcntl(
+            self._output, fcntl.F_SETFL, os.O_APPEND
+        )  # So that it can be cut short while a worker writes.
         self._lock = threading.Lock()
         self._closed = False
 
@@ -66,7 +79,9 @@ class Supervisor:
         identity = setting.name + setting.code
         try:
             self._start()
-            self._connection.send((setting, seed, identity not in self._cold, cores if self._limits.pin else None))
+            self._connection.send(
+                (setting, seed, identity not in self._cold, cores if self._limits.pin else None)
+            )
             pid, needs_instance = self._connection.recv()
             if needs_instance:
                 self._connection.send(instance)
@@ -109,9 +124,13 @@ class Supervisor:
             allowed = 0.0 if phase == WARMING else setting.budget.seconds
             if phase in (WARMING, TIMED) and not paused and allowed is not None:
                 if now - board.header[ORIGIN] > allowed + GRACE_SECONDS:
-                    return self._ended(board, meter, Result("overran", "It ignored the deadline and was stopped."))
+                    return self._ended(
+                        board, meter, Result("overran", "It ignored the deadline and was stopped.")
+                    )
             elif now - changed > STALL_SECONDS:
-                return self._ended(board, meter, Result("overran", f"It made no progress in {STALL_SECONDS:g} s."))
+                return self._ended(
+                    board, meter, Result("overran", f"It made no progress in {STALL_SECONDS:g} s.")
+                )
             if phase == TIMED:
                 meter.count_threads()
 
@@ -123,7 +142,11 @@ class Supervisor:
         code = self._stop()
         if not result.message:
             signalled = code - 128 in set(signal.Signals)
-            cause = f"was killed by {signal.Signals(code - 128).name}" if signalled else f"exited with code {code}"
+            cause = (
+                f"was killed by {signal.Signals(code - 128).name}"
+                if signalled
+                else f"exited with code {code}"
+            )
             result.message = f"The worker {cause}.\n{self._printed()}".strip()
         return result
 
@@ -138,7 +161,14 @@ class Supervisor:
                 self._connection, theirs = Pipe()
                 files = theirs.fileno(), self._board_file.fileno()
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-u", "-m", "harness.engine.process.guard", *map(str, files)],
+                    [
+                        sys.executable,
+                        "-P",
+                        "-u",
+                        "-m",
+                        "harness.engine.process.guard",
+                        *map(str, files),
+                    ],
                     stdin=subprocess.PIPE,
                     stdout=self._output,
                     stderr=self._output,
@@ -171,7 +201,11 @@ class Supervisor:
 
 
 def _memory_file() -> IO[bytes]:
-    return open(os.memfd_create("board"), "r+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
+    return (
+        open(os.memfd_create("board"), "r+b")
+        if hasattr(os, "memfd_create")
+        else tempfile.TemporaryFile()
+    )
 
 
 def _verified(result: Result, instance: Instance, board: Board) -> Result:

@@ -19,10 +19,14 @@ _BUSY_SHARE = 0.15
 
 def parse_memory(text: str | int) -> int:
     """Bytes, from `2GB`, `500MB` or a number of megabytes."""
-    match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)\s*(?:([mgt])(i?)b?)?", str(text).strip().lower())
+    match = re.fullmatch(
+        r"([0-9]{1,9}(?:\.[0-9]+)?)\s*(?:([mgt])(i?)b?)?", str(text).strip().lower()
+    )
     power = 2 + "mgt".index(match[2] or "m") if match else 0
     if not match or (size := int(float(match[1]) * (1024 if match[3] else 1000) ** power)) < 200e6:
-        raise InputError(f"A memory limit must be 200MB or more, written like 500MB or 2GB, not {text!r}.")
+        raise InputError(
+            f"A memory limit must be 200MB or more, written like 500MB or 2GB, not {text!r}."
+        )
     return size
 
 
@@ -35,7 +39,9 @@ def peak_memory() -> int:
     """This process's most resident bytes: since the last reset on Linux, and ever elsewhere."""
     with suppress(OSError, IndexError):
         return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
 
 
 class Meter:
@@ -71,18 +77,27 @@ class Meter:
             return
         self._sampled += interval
         with suppress(psutil.Error):
-            now = {thread.id: thread.user_time + thread.system_time for thread in psutil.Process(self._pid).threads()}
+            now = {
+                thread.id: thread.user_time + thread.system_time
+                for thread in psutil.Process(self._pid).threads()
+            }
             if self._thread_seconds:
-                gains = (seconds - self._thread_seconds.get(thread, 0.0) for thread, seconds in now.items())
+                gains = (
+                    seconds - self._thread_seconds.get(thread, 0.0)
+                    for thread, seconds in now.items()
+                )
                 self._busy.append(sum(gain > _BUSY_SHARE * interval for gain in gains))
             self._thread_seconds = now
 
     def flags(self, result: Result, threads: int, budget: Budget) -> list[str]:
         crowded = sum(busy > threads for busy in self._busy) > len(self._busy) / 2
-        fair_share = 0.9 if threads == 1 else 0.6 * threads  # Threads may rightly wait for each other.
+        fair_share = (
+            0.9 if threads == 1 else 0.6 * threads
+        )  # Threads may rightly wait for each other.
         found = {
             "starved": result.cpu_seconds < fair_share * result.seconds - 0.02,
             "extra-threads": crowded or result.cpu_seconds > 1.15 * threads * result.seconds + 0.02,
-            "late": result.status == "ok" and result.seconds > 1.02 * (budget.seconds or float("inf")) + 0.05,
+            "late": result.status == "ok"
+            and result.seconds > 1.02 * (budget.seconds or float("inf")) + 0.05,
         }
         return [flag for flag, raised in found.items() if raised]

@@ -70,7 +70,13 @@ class _Worker:
         kind = (setting.name, setting.code, type(instance.distances), instance.symmetric)
         if warm_up and solver.warm_up and kind not in self._warm:
             with suppress(BaseException):  # A real fault will show again in the timed run.
-                self._run(solver, setting, instance.subset(np.arange(min(instance.n, _WARM_UP_CITIES))), seed, board)
+                self._run(
+                    solver,
+                    setting,
+                    instance.subset(np.arange(min(instance.n, _WARM_UP_CITIES))),
+                    seed,
+                    board,
+                )
             self._warm.add(kind)
             if _left_something_running():
                 self._connection.send((None, True))
@@ -84,7 +90,13 @@ class _Worker:
         self._connection.send((result, result.status != "ok" or _left_something_running()))
 
     def _run(
-        self, solver: Solver, setting: Setting, instance: Instance, seed: int, board: Board, timed: bool = False
+        self,
+        solver: Solver,
+        setting: Setting,
+        instance: Instance,
+        seed: int,
+        board: Board,
+        timed: bool = False,
     ) -> Result:
         instance.distances, instance.symmetric, instance.length(np.arange(instance.n))
         _ = instance.has_table and instance.matrix
@@ -100,7 +112,9 @@ class _Worker:
         try:
             with _compiling_off(clock), _importing_off(clock):
                 budget = setting.budget if timed else WARM_UP
-                solver.solve(Run(copy.copy(instance), params, seed, budget, setting.threads, referee, clock))
+                solver.solve(
+                    Run(copy.copy(instance), params, seed, budget, setting.threads, referee, clock)
+                )
         except NotATour as error:
             result = Result("invalid", f"{error}\n{_trace(error)}")
         except BaseException as error:
@@ -124,13 +138,17 @@ class _Worker:
 
     def _solver(self, setting: Setting) -> Solver:
         if setting.origin not in self._plugins:
-            self._plugins[setting.origin] = {solver.name: (solver, None) for solver in reversed(setting.origin.load())}
+            self._plugins[setting.origin] = {
+                solver.name: (solver, None) for solver in reversed(setting.origin.load())
+            }
         if setting.name not in (solvers := self._plugins[setting.origin]):
             raise LookupError("its plugin no longer declares it.")
         solver, code = solvers[setting.name]
         solvers[setting.name] = solver, (code := code or setting.origin.code(solver))
         if code != setting.code:
-            raise LookupError("its code is not the version that was planned. Install the same version everywhere.")
+            raise LookupError(
+                "its code is not the version that was planned. Install the same version everywhere."
+            )
         return solver
 
 
@@ -176,7 +194,9 @@ def _importing_off(clock: Clock) -> Iterator[None]:
     """The clock stops while a module loads for the first time."""
     usual = builtins.__import__
 
-    def timed_import(name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
+    def timed_import(
+        name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> Any:
         module = sys.modules.get(name)
         if level or (module and all(part in vars(module) for part in fromlist or ())):
             return usual(name, globals, locals, fromlist, level)

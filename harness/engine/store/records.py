@@ -37,12 +37,16 @@ class Records:
 
 def read_records(db: sqlite3.Connection) -> Records:
     runs = pd.read_sql_query(_RUNS, db)
-    runs = runs.astype(dict.fromkeys(["length", "optimum", "budget_seconds", "budget_steps"], "float64"))
+    runs = runs.astype(
+        dict.fromkeys(["length", "optimum", "budget_seconds", "budget_steps"], "float64")
+    )
     pairs = zip(runs.budget_seconds.fillna(0), runs.budget_steps.fillna(0), strict=True)
     runs["budget"] = pd.Series(
         [str(Budget(seconds or None, int(steps) or None)) for seconds, steps in pairs], dtype=object
     )
-    runs["best_seconds"] = np.array([np.frombuffer(curve, "<f8")[-3] if curve else np.nan for curve in runs.curve])
+    runs["best_seconds"] = np.array(
+        [np.frombuffer(curve, "<f8")[-3] if curve else np.nan for curve in runs.curve]
+    )
     drawings = db.execute("SELECT digest, points FROM instances WHERE points IS NOT NULL")
     return Records(
         runs,
@@ -55,7 +59,9 @@ def read_records(db: sqlite3.Connection) -> Records:
 def open_records(folder: Path) -> Records:
     """Read a folder without changing it, even while a command is writing there."""
     if not schema.is_ready(folder / STORE_FILE):
-        raise InputError(f"{folder} holds no results. Give the --out folder of a compare, tune or study.")
+        raise InputError(
+            f"{folder} holds no results. Give the --out folder of a compare, tune or study."
+        )
     with closing(schema.connect_read_only(folder / STORE_FILE)) as db:
         db.execute("BEGIN")
         return read_records(db)
@@ -64,7 +70,9 @@ def open_records(folder: Path) -> Records:
 def merged(parts: list[Records]) -> Records:
     if len(parts) == 1:
         return parts[0]
-    runs = pd.concat([part.runs for part in parts if len(part.runs)] or [parts[0].runs], ignore_index=True)
+    runs = pd.concat(
+        [part.runs for part in parts if len(part.runs)] or [parts[0].runs], ignore_index=True
+    )
     points = {digest: drawing for part in parts for digest, drawing in part.points.items()}
     commands = [command for part in parts for command in part.meta.get("commands", [])]
     return Records(runs, sum(part.planned for part in parts), points, {"commands": commands})

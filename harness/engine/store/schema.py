@@ -36,7 +36,9 @@ COMMIT;
 def connect_read_only(path: Path) -> sqlite3.Connection:
     # With no log beside it the file is whole, and `immutable` keeps SQLite from making one.
     logged = path.with_name(path.name + "-wal").exists()
-    return sqlite3.connect(f"{path.resolve().as_uri()}?{'mode=ro' if logged else 'immutable=1'}", uri=True)
+    return sqlite3.connect(
+        f"{path.resolve().as_uri()}?{'mode=ro' if logged else 'immutable=1'}", uri=True
+    )
 
 
 def is_ready(path: Path) -> bool:
@@ -46,7 +48,10 @@ def is_ready(path: Path) -> bool:
     advice = "It was left as it is. Move it away, or choose another --out."
     try:
         with closing(connect_read_only(path)) as db:
-            mark, version = (db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version"))
+            mark, version = (
+                db.execute(f"PRAGMA {name}").fetchone()[0]
+                for name in ("application_id", "user_version")
+            )
             tables = {name for (name,) in db.execute("SELECT name FROM sqlite_schema")}
             if not (mark or version or tables):
                 return False

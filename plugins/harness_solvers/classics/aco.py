@@ -4,7 +4,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness import Budget, Distances, Instance, Params, Run, Solver, distance, inline, kernel, param, routine
+from harness import (
+    Budget,
+    Distances,
+    Instance,
+    Params,
+    Run,
+    Solver,
+    distance,
+    inline,
+    kernel,
+    param,
+    routine,
+)
 from harness_solvers.citations import HONJO
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.machine import move
@@ -18,18 +30,25 @@ _BEST_EVERY = 5  # Rounds between deposits by the best tour so far.
 
 
 class AcoParams(Params):
-    ants: int | None = param(None, 1, 10_000, log=True, tune=(2, 200), help="Tours built in a round")
+    ants: int | None = param(
+        None, 1, 10_000, log=True, tune=(2, 200), help="Tours built in a round"
+    )
     alpha: float = param(1.0, 0, 10, tune=(0.5, 3), help="The weight of the trail")
     beta: float = param(4.0, 0, 10, tune=(1, 8), help="The weight of nearness")
     rho: float | None = param(
         None, 1e-4, 0.99, log=True, tune=(0.005, 0.7), help="The share that evaporates in a round"
     )
-    candidates: int = param(15, 1, 1000, log=True, tune=(5, 40), help="Neighbours that carry a trail")
+    candidates: int = param(
+        15, 1, 1000, log=True, tune=(5, 40), help="Neighbours that carry a trail"
+    )
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         tours = budget.steps or (budget.seconds or 0) / (6e-8 * instance.n)
         ants = self.ants or round(min(100, max(5, tours**0.5 / 10)))
-        return {"ants": ants, "rho": round(min(0.5, max(0.02, 3 * instance.n**0.5 * ants / tours)), 3)}
+        return {
+            "ants": ants,
+            "rho": round(min(0.5, max(0.02, 3 * instance.n**0.5 * ants / tours)), 3),
+        }
 
 
 class Colony(NamedTuple):
@@ -60,9 +79,21 @@ def solve(run: Run) -> None:
     nearness = (costs[:, :1] / costs) ** p.beta
     tours, places = np.tile(first, (3, 1)), np.argsort(first).astype(np.int32)
     colony = Colony(
-        instance.symmetric, p.ants, p.alpha, p.rho, near.cities, nearness, np.ones_like(nearness), nearness.copy(),
-        np.ones(n), np.zeros(near.cities.shape[1]), tours, places, np.array([0, _FAR, _FAR]), rng.stream(run.rng),
-    )  # fmt: skip
+        instance.symmetric,
+        p.ants,
+        p.alpha,
+        p.rho,
+        near.cities,
+        nearness,
+        np.ones_like(nearness),
+        nearness.copy(),
+        np.ones(n),
+        np.zeros(near.cities.shape[1]),
+        tours,
+        places,
+        np.array([0, _FAR, _FAR]),
+        rng.stream(run.rng),
+    )
     for ants in run.slices():
         send_ants(instance.distances, colony, ants)
         run.offer(tours[_BEST])
@@ -81,7 +112,9 @@ def send_ants(d: Distances, colony: Colony, ants: int) -> None:
         counts[_ANTS] += 1
         if counts[_ANTS] % colony.ants == 0:
             depositor = _BEST if counts[_ANTS] // colony.ants % _BEST_EVERY == 0 else _ROUND_BEST
-            _lay_trails(colony, tours[depositor], (counts[_BEST] + 1e-9) / (counts[depositor] + 1e-9))
+            _lay_trails(
+                colony, tours[depositor], (counts[_BEST] + 1e-9) / (counts[depositor] + 1e-9)
+            )
             counts[_ROUND_BEST] = _FAR
 
 
@@ -119,13 +152,27 @@ def _lay_trails(colony: Colony, tour: np.ndarray, quality: float) -> None:
     for i in range(n):
         city, onward, back = tour[i], tour[after(i, n)], tour[i - 1] if colony.symmetric else -1
         for k in range(width):
-            laid = colony.rho * quality * ((colony.near[city, k] == onward) | (colony.near[city, k] == back))
-            trail = colony.trails[city, k] = min(1.0, max(lowest, colony.trails[city, k] * (1 - colony.rho) + laid))
-            colony.appeal[city, k] = (trail if colony.alpha == 1 else trail**colony.alpha) * colony.nearness[city, k]
+            laid = (
+                colony.rho
+                * quality
+                * ((colony.near[city, k] == onward) | (colony.near[city, k] == back))
+            )
+            trail = colony.trails[city, k] = min(
+                1.0, max(lowest, colony.trails[city, k] * (1 - colony.rho) + laid)
+            )
+            colony.appeal[city, k] = (
+                trail if colony.alpha == 1 else trail**colony.alpha
+            ) * colony.nearness[city, k]
 
 
 SOLVERS = [
     Solver(
-        "aco", solve, AcoParams, description="MAX-MIN ant system", paper=HONJO, step="one ant's tour", max_cities=20_000
+        "aco",
+        solve,
+        AcoParams,
+        description="MAX-MIN ant system",
+        paper=HONJO,
+        step="one ant's tour",
+        max_cities=20_000,
     )
 ]

@@ -15,11 +15,15 @@ _WORK = 500_000  # Distances looked at between looks at the clock.
 
 
 class Starts(Params):
-    starts: int | None = param(None, 1, tune=False, help="First cities to try; auto is all that time allows")
+    starts: int | None = param(
+        None, 1, tune=False, help="First cities to try; auto is all that time allows"
+    )
 
 
 class InsertionParams(Starts):
-    rule: Literal["nearest", "farthest", "cheapest"] = param("farthest", help="Which city goes in next")
+    rule: Literal["nearest", "farthest", "cheapest"] = param(
+        "farthest", help="Which city goes in next"
+    )
 
 
 def solve_nearest(run: Run) -> None:
@@ -38,7 +42,9 @@ def solve_nearest(run: Run) -> None:
 
 
 @kernel
-def visit_nearest(d: Distances, near: np.ndarray, tour: np.ndarray, places: np.ndarray, done: int) -> int:
+def visit_nearest(
+    d: Distances, near: np.ndarray, tour: np.ndarray, places: np.ndarray, done: int
+) -> int:
     """Extend tour[:done] for a while. The unvisited cities are the rest of `tour`. Returns the new `done`."""
     work = 0
     while done < len(tour) and work < _WORK:
@@ -74,7 +80,12 @@ def solve_insertion(run: Run) -> None:
     run.step(0)
     for first in run.rng.permutation(n)[: run.params.starts]:
         cities, onward = np.roll(np.arange(n, dtype=np.int32), -first), np.arange(n, dtype=np.int32)
-        growing, done = Growing(cities, onward, np.zeros(n, np.int64), np.full(n, _FAR), np.full(n, first, np.int32)), 1
+        growing, done = (
+            Growing(
+                cities, onward, np.zeros(n, np.int64), np.full(n, _FAR), np.full(n, first, np.int32)
+            ),
+            1,
+        )
         while done < n and not run.expired:
             done = insert_cities(d, growing, rule, done)
         if done == n:
@@ -110,8 +121,13 @@ def insert_cities(d: Distances, g: Growing, rule: int, done: int) -> int:
             city = g.cities[place]
             if rule != _CHEAPEST:
                 g.keys[city] = min(g.keys[city], distance(d, newest, city))
-            elif g.hosts[city] == split and min(_added(d, g, split, city), _added(d, g, newest, city)) > g.keys[city]:
-                g.keys[city], g.hosts[city] = _cheapest_host(d, g, done, city)  # Its best edge is gone.
+            elif (
+                g.hosts[city] == split
+                and min(_added(d, g, split, city), _added(d, g, newest, city)) > g.keys[city]
+            ):
+                g.keys[city], g.hosts[city] = _cheapest_host(
+                    d, g, done, city
+                )  # Its best edge is gone.
                 work += done
             else:
                 for host in (split, newest):
@@ -121,7 +137,9 @@ def insert_cities(d: Distances, g: Growing, rule: int, done: int) -> int:
             pick = place if (lead < 0 if rule == _FARTHEST else lead > 0) else pick
         g.cities[done], g.cities[pick] = g.cities[pick], g.cities[done]
         city = g.cities[done]
-        host = g.hosts[city] = g.hosts[city] if rule == _CHEAPEST else _cheapest_host(d, g, done, city)[1]
+        host = g.hosts[city] = (
+            g.hosts[city] if rule == _CHEAPEST else _cheapest_host(d, g, done, city)[1]
+        )
         g.onward[city], g.onward[host] = g.onward[host], city
         g.edges[host], g.edges[city] = distance(d, host, city), distance(d, city, g.onward[city])
         done, work = done + 1, work + n
@@ -132,11 +150,20 @@ def insert_cities(d: Distances, g: Growing, rule: int, done: int) -> int:
 
 SOLVERS = [
     Solver(
-        "nearest-neighbor", solve_nearest, Starts, description="Always on to the nearest unvisited city", paper=HONJO,
+        "nearest-neighbor",
+        solve_nearest,
+        Starts,
+        description="Always on to the nearest unvisited city",
+        paper=HONJO,
         step="one tour",
     ),
     Solver(
-        "insertion", solve_insertion, InsertionParams, description="Nearest, farthest or cheapest insertion",
-        paper=HONJO, step="one tour", max_cities=100_000,
+        "insertion",
+        solve_insertion,
+        InsertionParams,
+        description="Nearest, farthest or cheapest insertion",
+        paper=HONJO,
+        step="one tour",
+        max_cities=100_000,
     ),
-]  # fmt: skip
+]

@@ -17,8 +17,12 @@ _NOW, _LENGTH, _BEST = range(3)
 
 
 class ClimbParams(Params):
-    candidates: int = param(20, 1, 1000, log=True, tune=(4, 60), help="Neighbours that a move may add an edge to")
-    restart: bool = param(True, tune=False, help="Climb again from a new random tour while budget remains")
+    candidates: int = param(
+        20, 1, 1000, log=True, tune=(4, 60), help="Neighbours that a move may add an edge to"
+    )
+    restart: bool = param(
+        True, tune=False, help="Climb again from a new random tour while budget remains"
+    )
 
 
 def solve_climb(run: Run) -> None:
@@ -38,8 +42,12 @@ def solve_climb(run: Run) -> None:
 
 
 class TabuParams(Params):
-    tenure: int | None = param(None, 1, 100_000, log=True, tune=(3, 1000), help="Mean moves until an edge may return")
-    candidates: int = param(8, 4, 100, log=True, tune=(4, 20), help="Neighbours that a move may add an edge to")
+    tenure: int | None = param(
+        None, 1, 100_000, log=True, tune=(3, 1000), help="Mean moves until an edge may return"
+    )
+    candidates: int = param(
+        8, 4, 100, log=True, tune=(4, 20), help="Neighbours that a move may add an edge to"
+    )
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         return {"tenure": max(5, instance.n // 4)}
@@ -63,7 +71,14 @@ def solve_tabu(run: Run) -> None:
     tour = lk.improved(run, lk.make_search(near, 0, run.rng), tour)
     run.offer(tour)
     counts = np.array([0, *[tour_length(d, tour)] * 2])
-    state = Tabu(make_ring(n, flat=True), near, np.zeros((n, _MEMORY, 2), np.int64), tour, counts, rng.stream(run.rng))
+    state = Tabu(
+        make_ring(n, flat=True),
+        near,
+        np.zeros((n, _MEMORY, 2), np.int64),
+        tour,
+        counts,
+        rng.stream(run.rng),
+    )
     load(state.ring, tour)
     for moves in run.slices():
         tabu_moves(d, state, run.params.tenure, moves)
@@ -89,8 +104,12 @@ def tabu_moves(d: Distances, s: Tabu, tenure: int, moves: int) -> None:
                         continue
                     barred = False
                     for slot in range(_MEMORY):
-                        barred |= s.removed[a, slot, 0] == c and s.removed[a, slot, 1] > counts[_NOW]
-                        barred |= s.removed[b, slot, 0] == e and s.removed[b, slot, 1] > counts[_NOW]
+                        barred |= (
+                            s.removed[a, slot, 0] == c and s.removed[a, slot, 1] > counts[_NOW]
+                        )
+                        barred |= (
+                            s.removed[b, slot, 0] == e and s.removed[b, slot, 1] > counts[_NOW]
+                        )
                     if not barred or counts[_LENGTH] + delta < counts[_BEST]:
                         least, chosen = delta, (a, b, c, e)
         if chosen[0] < 0:
@@ -110,11 +129,22 @@ def tabu_moves(d: Distances, s: Tabu, tenure: int, moves: int) -> None:
 
 SOLVERS = [
     Solver(
-        "hill-climb", solve_climb, ClimbParams, description="2-opt descent from random tours", paper=HONJO,
-        step="one climb to a local optimum", symmetric_only=True,
+        "hill-climb",
+        solve_climb,
+        ClimbParams,
+        description="2-opt descent from random tours",
+        paper=HONJO,
+        step="one climb to a local optimum",
+        symmetric_only=True,
     ),
     Solver(
-        "tabu", solve_tabu, TabuParams, description="Tabu search over 2-opt moves", paper=HONJO, step="one move",
-        symmetric_only=True, max_cities=100_000,
+        "tabu",
+        solve_tabu,
+        TabuParams,
+        description="Tabu search over 2-opt moves",
+        paper=HONJO,
+        step="one move",
+        symmetric_only=True,
+        max_cities=100_000,
     ),
-]  # fmt: skip
+]

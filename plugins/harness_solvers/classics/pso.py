@@ -42,8 +42,14 @@ def solve_swap(run: Run) -> None:
     n, p = run.instance.n, run.params
     x = random_tours(run.rng, p.m, n)
     lengths = np.array([tour_length(run.instance.distances, tour) for tour in x])
-    swaps, counts, turn = np.zeros((p.m, 4 * n, 2), np.int32), np.zeros(p.m, np.int64), np.array([0, lengths.argmin()])
-    swarm = Swappers(x, x.copy(), lengths, swaps, counts, x[0].copy(), x[0].copy(), turn, rng.stream(run.rng))
+    swaps, counts, turn = (
+        np.zeros((p.m, 4 * n, 2), np.int32),
+        np.zeros(p.m, np.int64),
+        np.array([0, lengths.argmin()]),
+    )
+    swarm = Swappers(
+        x, x.copy(), lengths, swaps, counts, x[0].copy(), x[0].copy(), turn, rng.stream(run.rng)
+    )
     for moves in run.slices():
         move_swappers(run.instance.distances, swarm, p.w, p.c1, p.c2, moves)
         run.offer(swarm.p[turn[1]])
@@ -69,11 +75,15 @@ def move_swappers(d: Distances, s: Swappers, w: float, c1: float, c2: float, mov
     m, n = s.x.shape
     for _ in range(moves):
         i, count = s.turn[0], 0
-        for k in range(max(0, s.swap_counts[i] - 2 * n), s.swap_counts[i]):  # The newest 2n swaps at most.
+        for k in range(
+            max(0, s.swap_counts[i] - 2 * n), s.swap_counts[i]
+        ):  # The newest 2n swaps at most.
             s.swaps[i, count, 0], s.swaps[i, count, 1] = s.swaps[i, k, 0], s.swaps[i, k, 1]
             count += rng.uniform(s.stream) < w
         count = _add_swaps_toward(s, i, s.p[i], c1 * rng.uniform(s.stream), count)
-        count = s.swap_counts[i] = _add_swaps_toward(s, i, s.p[s.turn[1]], c2 * rng.uniform(s.stream), count)
+        count = s.swap_counts[i] = _add_swaps_toward(
+            s, i, s.p[s.turn[1]], c2 * rng.uniform(s.stream), count
+        )
         for k in range(count):
             a, b = s.swaps[i, k, 0], s.swaps[i, k, 1]
             s.x[i, a], s.x[i, b] = s.x[i, b], s.x[i, a]
@@ -114,7 +124,9 @@ def solve_fuzzy(run: Run) -> None:
     tours = random_tours(run.rng, 2, n)
     run.offer(tours[1])
     x = np.zeros((3, p.m, n, n), np.float32)
-    swarm = Matrices(x[0], x[1], x[2], np.full(p.m, _FAR), tours, np.zeros(2, np.int64), rng.stream(run.rng))
+    swarm = Matrices(
+        x[0], x[1], x[2], np.full(p.m, _FAR), tours, np.zeros(2, np.int64), rng.stream(run.rng)
+    )
     for moves in run.slices():
         move_matrices(run.instance.distances, swarm, p.w, p.c1, p.c2, moves)
         run.offer(tours[1])
@@ -145,7 +157,11 @@ def move_matrices(d: Distances, s: Matrices, w: float, c1: float, c2: float, mov
     for _ in range(moves):
         i = s.turn[0]
         x, v, p, g = s.x[i], s.v[i], s.p[i], s.p[s.turn[1]]
-        own, led, keep = np.float32(c1 * rng.uniform(s.stream)), np.float32(c2 * rng.uniform(s.stream)), np.float32(w)
+        own, led, keep = (
+            np.float32(c1 * rng.uniform(s.stream)),
+            np.float32(c2 * rng.uniform(s.stream)),
+            np.float32(w),
+        )
         for a in range(n):
             if s.lengths[i] == _FAR:  # Its first turn.
                 for b in range(n):
@@ -168,11 +184,21 @@ def move_matrices(d: Distances, s: Matrices, w: float, c1: float, c2: float, mov
 
 SOLVERS = [
     Solver(
-        "swap-pso", solve_swap, SwapParams, description="PSO whose velocity is a list of swaps", paper=HONJO,
-        step="one particle's move", max_cities=100_000,
+        "swap-pso",
+        solve_swap,
+        SwapParams,
+        description="PSO whose velocity is a list of swaps",
+        paper=HONJO,
+        step="one particle's move",
+        max_cities=100_000,
     ),
     Solver(
-        "fuzzy-pso", solve_fuzzy, FuzzyParams, description="PSO over n by n matrices of edge priorities", paper=HONJO,
-        step="one particle's move", max_cities=2000,
+        "fuzzy-pso",
+        solve_fuzzy,
+        FuzzyParams,
+        description="PSO over n by n matrices of edge priorities",
+        paper=HONJO,
+        step="one particle's move",
+        max_cities=2000,
     ),
-]  # fmt: skip
+]

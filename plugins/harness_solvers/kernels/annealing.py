@@ -52,7 +52,12 @@ def mean_edge(run: Run) -> float:
 @kernel
 def anneal(d: Distances, walk: Walk, temperature: float, moves: int) -> None:
     tour, edges, n = walk.tour, walk.edges, len(walk.tour)
-    counter, length, best, saved = walk.stream[0], walk.lengths[CURRENT], walk.lengths[BEST], walk.lengths[SAVED]
+    counter, length, best, saved = (
+        walk.stream[0],
+        walk.lengths[CURRENT],
+        walk.lengths[BEST],
+        walk.lengths[SAVED],
+    )
     for _ in range(moves):
         counter += rng.GOLDEN
         word = rng.mix(counter)
@@ -81,4 +86,9 @@ def anneal(d: Distances, walk: Walk, temperature: float, moves: int) -> None:
         best = min(best, length)
     if best < saved:
         move(walk.best, 0, tour, 0, n)
-    walk.stream[0], walk.lengths[CURRENT], walk.lengths[BEST], walk.lengths[SAVED] = counter, length, best, best
+    walk.stream[0], walk.lengths[CURRENT], walk.lengths[BEST], walk.lengths[SAVED] = (
+        counter,
+        length,
+        best,
+        best,
+    )

@@ -17,7 +17,11 @@ def density(links: np.ndarray, symmetric: bool) -> float:
     """The mean share of edges that two of the tours have in common."""
     m, _, n = links.shape
     holders = np.arange(m + 1)
-    return float(_census(links, symmetric) @ (holders * (holders - 1))) / (m * (m - 1) * n) if m > 1 else 1.0
+    return (
+        float(_census(links, symmetric) @ (holders * (holders - 1))) / (m * (m - 1) * n)
+        if m > 1
+        else 1.0
+    )
 
 
 @kernel
@@ -28,7 +32,9 @@ def similarity(these: np.ndarray, those: np.ndarray, symmetric: bool) -> float:
     for t in range(m):
         ours, theirs = these[t, 0], those[t % len(those)]
         for city in range(n):
-            common += (ours[city] == theirs[0, city]) | (symmetric & (ours[city] == theirs[1, city]))
+            common += (ours[city] == theirs[0, city]) | (
+                symmetric & (ours[city] == theirs[1, city])
+            )
     return common / (m * n)
 
 

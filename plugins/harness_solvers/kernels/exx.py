@@ -40,7 +40,9 @@ def _turn(tour: np.ndarray, places: np.ndarray, head: int, way: int, city: int) 
         low, high = (head, place) if way > 0 else (place, head)
         head = wrap(place + way, n)
     else:
-        low, high = (after(place, n), before(head, n)) if way > 0 else (after(head, n), before(place, n))
+        low, high = (
+            (after(place, n), before(head, n)) if way > 0 else (after(head, n), before(place, n))
+        )
         head, way, count = wrap(head - way, n), -way, n - count
     for _ in range(count // 2):
         u, v = tour[at(low)], tour[at(high)]
@@ -53,7 +55,12 @@ def _turn(tour: np.ndarray, places: np.ndarray, head: int, way: int, city: int) 
 def exchange(d: Distances, pair: Pair, city: int) -> int:
     """Turn the pair into their children, starting at `city`. Returns what the first gains and the second loses."""
     n, one, two = pair.tours.shape[1], pair.tours[0], pair.tours[1]
-    p_head, q_head, p_way, q_way = after(pair.places[0, city], n), after(pair.places[1, city], n), 1, 1
+    p_head, q_head, p_way, q_way = (
+        after(pair.places[0, city], n),
+        after(pair.places[1, city], n),
+        1,
+        1,
+    )
     was = tour_length(d, one)
     while one[at(p_head)] != two[at(q_head)]:
         p, q = one[at(p_head)], two[at(q_head)]
@@ -77,7 +84,12 @@ class Crossing(NamedTuple):
 
 def make_crossing(n: int, stream: np.ndarray) -> Crossing:
     return Crossing(
-        make_pair(n), make_pair(n), np.zeros(n, np.int32), np.zeros(4, np.int64), np.zeros(n, np.int32), stream
+        make_pair(n),
+        make_pair(n),
+        np.zeros(n, np.int32),
+        np.zeros(4, np.int64),
+        np.zeros(n, np.int32),
+        stream,
     )
 
 

@@ -25,7 +25,9 @@ def greedy_tour(
         missing -= _join(ends, near.cities, ranking, links, other_end)
         if not missing:
             break
-        ends = np.flatnonzero(links[:, 1] < 0).astype(np.int32)  # The loose ends look again, among themselves.
+        ends = np.flatnonzero(links[:, 1] < 0).astype(
+            np.int32
+        )  # The loose ends look again, among themselves.
         near = nearest(instance, 3, ends)
     tour = np.empty(n, np.int32)
     _walk(links, int(np.flatnonzero(links[:, 1] < 0)[0]), tour)
@@ -33,7 +35,13 @@ def greedy_tour(
 
 
 @kernel
-def _join(ends: np.ndarray, cities: np.ndarray, ranking: np.ndarray, links: np.ndarray, other_end: np.ndarray) -> int:
+def _join(
+    ends: np.ndarray,
+    cities: np.ndarray,
+    ranking: np.ndarray,
+    links: np.ndarray,
+    other_end: np.ndarray,
+) -> int:
     joined = 0
     for edge in ranking:
         row = (edge & 0xFFFFFFFF) >> 3

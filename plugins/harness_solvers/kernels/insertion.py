@@ -44,12 +44,29 @@ def make_bench(instance: Instance) -> Bench:
     cities, edges = np.zeros((2, width), np.int32), np.zeros((2, width), instance.distance_dtype)
     (marks, flags), bounds = np.zeros((2, width + 128), np.int8), np.zeros(width, np.int32)
     near, gaps = nearest(instance, listed), np.zeros(_GAPS + 16, np.int64)
-    return Bench(instance.symmetric, near, marks, flags, bounds, gaps, cities[0], edges[0], cities[1], edges[1])
+    return Bench(
+        instance.symmetric,
+        near,
+        marks,
+        flags,
+        bounds,
+        gaps,
+        cities[0],
+        edges[0],
+        cities[1],
+        edges[1],
+    )
 
 
 @inline
 def take_path(
-    tour: np.ndarray, edges: np.ndarray, n: int, start: int, count: int, path: np.ndarray, path_edges: np.ndarray
+    tour: np.ndarray,
+    edges: np.ndarray,
+    n: int,
+    start: int,
+    count: int,
+    path: np.ndarray,
+    path_edges: np.ndarray,
 ) -> None:
     head = min(count, n - start)
     move(path, 0, tour, start, head)
@@ -60,7 +77,9 @@ def take_path(
 
 
 @routine
-def insert_paths(d: Distances, bench: Bench, x: np.ndarray, edges: np.ndarray, n: int, own: int, guide: int) -> int:
+def insert_paths(
+    d: Distances, bench: Bench, x: np.ndarray, edges: np.ndarray, n: int, own: int, guide: int
+) -> int:
     """Insert the bench's two paths, of `own` and `guide` cities, into x. Returns x's new length."""
     marks, gaps = bench.marks, bench.gaps
     for i in range(own):
@@ -84,7 +103,9 @@ def insert_paths(d: Distances, bench: Bench, x: np.ndarray, edges: np.ndarray, n
         gap_count += 1
     if guide:
         head, tail = bench.guide[0], bench.guide[guide - 1]
-        place, flip = _best_place(d, bench, x, edges, size, head, tail, _IN_GUIDE, gap_count, first, first + own - 1)
+        place, flip = _best_place(
+            d, bench, x, edges, size, head, tail, _IN_GUIDE, gap_count, first, first + own - 1
+        )
         _splice(d, x, edges, size, place, flip, bench.guide, bench.guide_edges, guide)
     total = 0
     for i in range(n):
@@ -103,7 +124,9 @@ def _drop_marked(
     for i in range(size):
         flags[i] = bench.marks[at(tour[i])]
     count, carry = 0, 1
-    for block in range(0, size + 1, LANES):  # List where each stretch of unmarked cities starts and stops.
+    for block in range(
+        0, size + 1, LANES
+    ):  # List where each stretch of unmarked cities starts and stops.
         marked = lanes_above(flags, block, mark - 1)
         if size - block < LANES:
             marked |= -1 << size - block
@@ -149,45 +172,74 @@ def _cost(d: Distances, symmetric: bool, u: int, v: int, head: int, tail: int) -
 
 @inline
 def _best_place(
-    d: Distances, bench: Bench, x: np.ndarray, edges: np.ndarray, size: int, head: int, tail: int, absent: int,
-    gap_count: int, closed_from: int, closed_to: int,
-) -> tuple[int, bool]:  # fmt: skip
+    d: Distances,
+    bench: Bench,
+    x: np.ndarray,
+    edges: np.ndarray,
+    size: int,
+    head: int,
+    tail: int,
+    absent: int,
+    gap_count: int,
+    closed_from: int,
+    closed_to: int,
+) -> tuple[int, bool]:
     """The first edge, outside the closed range, where a path adds least; and whether it goes in reversed."""
     if size == 0:
         return -1, False
     best, place = _FAR, 0
-    for k in range(gap_count):  # The best place is nearly always a gap, so these give a tight bound.
+    for k in range(
+        gap_count
+    ):  # The best place is nearly always a gap, so these give a tight bound.
         i = bench.gaps[k]
-        best = min(best, _cost(d, bench.symmetric, x[i], x[after(i, size)], head, tail)[0] - edges[i] + 1)
+        best = min(
+            best, _cost(d, bench.symmetric, x[i], x[after(i, size)], head, tail)[0] - edges[i] + 1
+        )
     x[size] = x[0]
     least = _to_the_cycle(bench, head, absent) + _to_the_cycle(bench, tail, absent)
     for side in range(2):
         start, stop = (max(closed_from, closed_to), size) if side else (0, closed_from)
         for block in range(start, stop, LANES):
-            if best > least and bench.symmetric:  # No edge can be ruled out, so sweep, sharing each city's look-ups.
+            if (
+                best > least and bench.symmetric
+            ):  # No edge can be ruled out, so sweep, sharing each city's look-ups.
                 to_head, to_tail = distance(d, head, x[at(block)]), distance(d, tail, x[at(block)])
                 for i in range(block, min(block + LANES, stop)):
-                    from_head, from_tail = distance(d, head, x[at(i + 1)]), distance(d, tail, x[at(i + 1)])
+                    from_head, from_tail = (
+                        distance(d, head, x[at(i + 1)]),
+                        distance(d, tail, x[at(i + 1)]),
+                    )
                     cost = min(to_head + from_tail, to_tail + from_head) - edges[at(i)]
                     place, best = i if cost < best else place, min(cost, best)
                     to_head, to_tail = from_head, from_tail
                 continue
-            hopeful = lanes_above(edges, block, max(-1, least - best))  # Long enough to pay for the new edges.
+            hopeful = lanes_above(
+                edges, block, max(-1, least - best)
+            )  # Long enough to pay for the new edges.
             if stop - block < LANES:
                 hopeful &= (1 << stop - block) - 1
             while hopeful:
                 i = block + lowest_bit(hopeful)
                 hopeful &= hopeful - 1
-                cost = _cost(d, bench.symmetric, x[at(i)], x[at(i + 1)], head, tail)[0] - edges[at(i)]
+                cost = (
+                    _cost(d, bench.symmetric, x[at(i)], x[at(i + 1)], head, tail)[0] - edges[at(i)]
+                )
                 place, best = i if cost < best else place, min(cost, best)
     return place, _cost(d, bench.symmetric, x[place], x[place + 1], head, tail)[1]
 
 
 @inline
 def _splice(
-    d: Distances, x: np.ndarray, edges: np.ndarray, size: int, place: int, flip: bool, path: np.ndarray,
-    path_edges: np.ndarray, count: int,
-) -> int:  # fmt: skip
+    d: Distances,
+    x: np.ndarray,
+    edges: np.ndarray,
+    size: int,
+    place: int,
+    flip: bool,
+    path: np.ndarray,
+    path_edges: np.ndarray,
+    count: int,
+) -> int:
     """Put a path after x[place]. Returns where it starts."""
     first = place + 1
     move(x, first + count, x, first, size - first)

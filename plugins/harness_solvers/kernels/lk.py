@@ -34,11 +34,28 @@ class Search(NamedTuple):
     stream: np.ndarray
 
 
-def make_search(near: Neighbours, depth: int, generator: np.random.Generator, flat: bool | None = None) -> Search:
+def make_search(
+    near: Neighbours, depth: int, generator: np.random.Generator, flat: bool | None = None
+) -> Search:
     n = len(near.cities)
     queue, queued, touched = np.zeros(n, np.int32), np.zeros(n, np.bool_), np.zeros(n, np.uint8)
-    log, added, counts = np.zeros((_LOG, 4), np.int32), np.zeros((2 * depth + 2, 2), np.int32), np.zeros(5, np.int64)
-    return Search(make_ring(n, flat), near, depth, queue, queued, log, added, touched, counts, rng.stream(generator))
+    log, added, counts = (
+        np.zeros((_LOG, 4), np.int32),
+        np.zeros((2 * depth + 2, 2), np.int32),
+        np.zeros(5, np.int64),
+    )
+    return Search(
+        make_ring(n, flat),
+        near,
+        depth,
+        queue,
+        queued,
+        log,
+        added,
+        touched,
+        counts,
+        rng.stream(generator),
+    )
 
 
 def start(search: Search, tour: np.ndarray, order: np.ndarray | None = None) -> None:
@@ -115,7 +132,12 @@ def forget(s: Search) -> None:
 @inline
 def undo(s: Search, down_to: int) -> None:
     for row in range(s.counts[_LOGGED] - 1, down_to - 1, -1):
-        a, b, c, d = wide(s.log[row, 0]), wide(s.log[row, 1]), wide(s.log[row, 2]), wide(s.log[row, 3])
+        a, b, c, d = (
+            wide(s.log[row, 0]),
+            wide(s.log[row, 1]),
+            wide(s.log[row, 2]),
+            wide(s.log[row, 3]),
+        )
         flip(s.ring, a, c, b, d)
     s.counts[_LOGGED] = down_to
 
@@ -151,7 +173,9 @@ def _improve(d: Distances, s: Search, t1: int) -> int:
 def _is_added(s: Search, count: int, a: int, b: int) -> bool:
     if s.touched[at(a)] == s.counts[_CHAIN]:
         for k in range(count):
-            if s.added[k, 0] + s.added[k, 1] == a + b and (s.added[k, 0] == a or s.added[k, 0] == b):
+            if s.added[k, 0] + s.added[k, 1] == a + b and (
+                s.added[k, 0] == a or s.added[k, 0] == b
+            ):
                 return True
     return False
 
@@ -194,7 +218,12 @@ def _best_move(
                     move = _TWO_FLIPS if not onward else _REVERSE_BOTH if option else _EXCHANGE
                     if g4 > distance(d, t1, t6) and t6 != t1:
                         return move, True, g4 - distance(d, t1, t6), t3, t4, t5, t6
-                    if g4 > best and g4 > costs[at(t6), 0] and t6 != t1 and not _is_added(s, added, t5, t6):
+                    if (
+                        g4 > best
+                        and g4 > costs[at(t6), 0]
+                        and t6 != t1
+                        and not _is_added(s, added, t5, t6)
+                    ):
                         kind, best, b3, b4, b5, b6 = move, g4, t3, t4, t5, t6
     return kind, False, best, b3, b4, b5, b6
 

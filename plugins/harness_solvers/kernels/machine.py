@@ -34,9 +34,13 @@ def lanes_above(_: Any, values: Any, start: Any, limit: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(context.get_value_type(values.dtype), LANES)
-        pointer = builder.bitcast(_address(context, builder, values, args[0], args[1]), vector.as_pointer())
+        pointer = builder.bitcast(
+            _address(context, builder, values, args[0], args[1]), vector.as_pointer()
+        )
         limits = builder.insert_element(ir.Constant(vector, None), args[2], ir.IntType(32)(0))
-        limits = builder.shuffle_vector(limits, limits, ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES))
+        limits = builder.shuffle_vector(
+            limits, limits, ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES)
+        )
         above = builder.icmp_signed(">", builder.load(pointer, align=1), limits)
         return builder.bitcast(above, ir.IntType(LANES))
 
@@ -46,7 +50,9 @@ def lanes_above(_: Any, values: Any, start: Any, limit: Any) -> Any:
 @intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
     """The place of the lowest set bit."""
-    return types.int64(types.int64), lambda context, builder, signature, args: builder.cttz(args[0], cgutils.true_bit)
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.cttz(
+        args[0], cgutils.true_bit
+    )
 
 
 @intrinsic
@@ -54,7 +60,9 @@ def load(_: Any, cells: Any, index: Any) -> Any:
     """Read an int64 that another thread may write, and see all that it wrote before."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load_atomic(_address(context, builder, cells, *args), "seq_cst", 8, typ=ir.IntType(64))
+        return builder.load_atomic(
+            _address(context, builder, cells, *args), "seq_cst", 8, typ=ir.IntType(64)
+        )
 
     return types.int64(cells, types.intp), build
 
@@ -64,7 +72,9 @@ def add(_: Any, cells: Any, index: Any, amount: Any) -> Any:
     """Add to an int64 atomically, and return what it was."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.atomic_rmw("add", _address(context, builder, cells, *args[:2]), args[2], "seq_cst")
+        return builder.atomic_rmw(
+            "add", _address(context, builder, cells, *args[:2]), args[2], "seq_cst"
+        )
 
     return types.int64(cells, types.intp, types.int64), build
 

@@ -54,7 +54,9 @@ def spatial_order(instance: Instance) -> np.ndarray:
 
 
 def _empty(instance: Instance, rows: int, count: int) -> Neighbours:
-    return Neighbours(np.empty((rows, count), np.int32), np.empty((rows, count), instance.distance_dtype))
+    return Neighbours(
+        np.empty((rows, count), np.int32), np.empty((rows, count), instance.distance_dtype)
+    )
 
 
 def _priced(instance: Instance, ids: np.ndarray, cities: np.ndarray) -> Neighbours:
@@ -77,8 +79,12 @@ def _scan(d: Distances, ids: np.ndarray, near: Neighbours) -> None:
     count = near.cities.shape[1]
     for row in range(len(ids)):
         cities, costs, found = near.cities[row], near.costs[row], 0
-        for step in range(1, len(ids)):  # Outward from the city, since near in a file is often near in space.
-            other = ids[at(wrap(row + (step + 1 >> 1) if step & 1 else row - (step >> 1), len(ids)))]
+        for step in range(
+            1, len(ids)
+        ):  # Outward from the city, since near in a file is often near in space.
+            other = ids[
+                at(wrap(row + (step + 1 >> 1) if step & 1 else row - (step >> 1), len(ids)))
+            ]
             cost = distance(d, ids[row], other)
             if found < count or cost < costs[count - 1]:
                 _file(cities, costs, min(found, count - 1), other, cost)
@@ -89,7 +95,13 @@ def _scan(d: Distances, ids: np.ndarray, near: Neighbours) -> None:
 def _price(d: Distances, ids: np.ndarray, cities: np.ndarray, near: Neighbours) -> None:
     for row in range(len(ids)):
         for k in range(cities.shape[1]):
-            _file(near.cities[row], near.costs[row], k, cities[row, k], distance(d, ids[row], cities[row, k]))
+            _file(
+                near.cities[row],
+                near.costs[row],
+                k,
+                cities[row, k],
+                distance(d, ids[row], cities[row, k]),
+            )
 
 
 class _Tree(NamedTuple):
@@ -105,7 +117,9 @@ class _Tree(NamedTuple):
 @inline
 def _leaf_range(tree: _Tree, node: int) -> tuple[int, int]:
     leaves = len(tree.boxes) // 2
-    return (node - leaves) * len(tree.points) // leaves, (node - leaves + 1) * len(tree.points) // leaves
+    return (node - leaves) * len(tree.points) // leaves, (node - leaves + 1) * len(
+        tree.points
+    ) // leaves
 
 
 @inline
@@ -124,9 +138,16 @@ def _search(tree: _Tree, x: float, y: float, corner: int, wanted: int, out: np.n
     while top:
         top -= 1
         node = tree.stack[top]
-        left, right, low, high = boxes[node, 0] - x, boxes[node, 1] - x, boxes[node, 2] - y, boxes[node, 3] - y
+        left, right, low, high = (
+            boxes[node, 0] - x,
+            boxes[node, 1] - x,
+            boxes[node, 2] - y,
+            boxes[node, 3] - y,
+        )
         square = max(left, -right, 0.0) ** 2 + max(low, -high, 0.0) ** 2
-        if not _meets(corner, left, right, low, high) or (found == wanted and square >= tree.squares[wanted - 1]):
+        if not _meets(corner, left, right, low, high) or (
+            found == wanted and square >= tree.squares[wanted - 1]
+        ):
             continue
         if 2 * node < len(boxes):
             child = 2 * node
@@ -137,7 +158,9 @@ def _search(tree: _Tree, x: float, y: float, corner: int, wanted: int, out: np.n
         first, last = _leaf_range(tree, node)
         for i in range(first, last):
             dx, dy = tree.points[i, 0] - x, tree.points[i, 1] - y
-            if _meets(corner, dx, dx, dy, dy) and (found < wanted or dx * dx + dy * dy < tree.squares[wanted - 1]):
+            if _meets(corner, dx, dx, dy, dy) and (
+                found < wanted or dx * dx + dy * dy < tree.squares[wanted - 1]
+            ):
                 _file(out, tree.squares, min(found, wanted - 1), tree.cities[i], dx * dx + dy * dy)
                 found = min(found + 1, wanted)
     return found
@@ -165,7 +188,9 @@ def _bound(tree: _Tree) -> None:
 
 
 @kernel
-def _fill_quadrants(tree: _Tree, points: np.ndarray, near: np.ndarray, each: int, chosen: np.ndarray) -> None:
+def _fill_quadrants(
+    tree: _Tree, points: np.ndarray, near: np.ndarray, each: int, chosen: np.ndarray
+) -> None:
     _bound(tree)
     count = near.shape[1]
     for city in tree.cities:

@@ -35,7 +35,13 @@ def make_ring(n: int, flat: bool | None = None) -> Ring:
     order, spare, chain = np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(most, np.int32)
     places, segments = np.zeros((n, 2), np.int32), np.zeros((most, 4), np.int32)
     return Ring(
-        n <= FLAT_CITIES if flat is None else flat, order, places, segments, chain, np.zeros(1, np.int64), spare
+        n <= FLAT_CITIES if flat is None else flat,
+        order,
+        places,
+        segments,
+        chain,
+        np.zeros(1, np.int64),
+        spare,
     )
 
 
@@ -119,7 +125,9 @@ def flip(ring: Ring, a: int, b: int, c: int, d: int) -> None:
             load(ring, ring.spare)
         _split(ring, a, b)
         _split(ring, c, d)
-        _reverse_segments(ring, ring.segments[places[b, 1], _RANK], ring.segments[places[d, 1], _RANK])
+        _reverse_segments(
+            ring, ring.segments[places[b, 1], _RANK], ring.segments[places[d, 1], _RANK]
+        )
 
 
 @inline

@@ -21,7 +21,9 @@ from harness_solvers.kernels.threads import LINE, counters, spin
 
 _POSTED, _FINISHED = LINE, 2 * LINE
 _BATON_SPINS = 5000  # About a millisecond.
-_JOB_SPINS = 500_000  # A tenth of a second or more: past that, something slow such as compiling is going on.
+_JOB_SPINS = (
+    500_000  # A tenth of a second or more: past that, something slow such as compiling is going on.
+)
 Work = Callable[[int], object]
 
 
@@ -31,14 +33,18 @@ class Team:
     def __init__(self, threads: int) -> None:
         self.baton = counters(3)
         self.baton[0] = threads  # It counts the threads that are in Python.
-        self._helpers = [threading.Thread(target=self._help, args=(k,), daemon=True) for k in range(1, threads)]
+        self._helpers = [
+            threading.Thread(target=self._help, args=(k,), daemon=True) for k in range(1, threads)
+        ]
         self._elsewhere = _other_cores() if self._helpers else set()
         self._work: Work | None = None
         self._errors: list[BaseException] = []
 
     def __enter__(self) -> Self:
         if self._helpers:
-            _wait(counters(3), _POSTED, 0, 0)  # If a helper loaded it, the clock would stop while this thread worked.
+            _wait(
+                counters(3), _POSTED, 0, 0
+            )  # If a helper loaded it, the clock would stop while this thread worked.
         for helper in self._helpers:
             helper.start()
         return self

@@ -6,7 +6,9 @@ import numpy as np
 
 from harness import Distances, distance, inline, kernel, routine
 
-wide: Any = np.int64  # A city read from an int32 array is widened, so that numba compiles each callee only once.
+wide: Any = (
+    np.int64
+)  # A city read from an int32 array is widened, so that numba compiles each callee only once.
 
 
 def random_tours(rng: np.random.Generator, count: int, n: int) -> np.ndarray:

@@ -16,7 +16,9 @@ def solve(run: Run) -> None:
     run.step(0)
     # It hands over one tour at the end, so it must finish a little before the deadline.
     margin = 0.004 + 0.005 * run.remaining + 2e-9 * run.instance.n**2
-    run.offer(fast_tsp.find_tour(run.instance.matrix, max(run.remaining - margin, 1e-4), max_threads=1))
+    run.offer(
+        fast_tsp.find_tour(run.instance.matrix, max(run.remaining - margin, 1e-4), max_threads=1)
+    )
 
 
 def _skip(instance: Instance) -> str | None:
@@ -29,8 +31,14 @@ def _skip(instance: Instance) -> str | None:
 
 SOLVERS = [
     Solver(
-        "fast-tsp", solve, description="The fast-tsp package from PyPI (an optional extra)", deterministic=False,
-        symmetric_only=True, timed_only=True, max_cities=10_000, skip=_skip,
+        "fast-tsp",
+        solve,
+        description="The fast-tsp package from PyPI (an optional extra)",
+        deterministic=False,
+        symmetric_only=True,
+        timed_only=True,
+        max_cities=10_000,
+        skip=_skip,
         version=importlib.metadata.version("fast-tsp") if find_spec("fast_tsp") else "",
     )
-]  # fmt: skip
+]

@@ -6,7 +6,18 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pydantic
 
-from harness import Budget, Distances, Instance, Params, Run, Solver, distance, kernel, param, routine
+from harness import (
+    Budget,
+    Distances,
+    Instance,
+    Params,
+    Run,
+    Solver,
+    distance,
+    kernel,
+    param,
+    routine,
+)
 from harness_solvers.citations import HONJO
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.insertion import Bench, insert_paths, make_bench, padded, take_path
@@ -16,21 +27,33 @@ from harness_solvers.kernels.tours import after, before, measure, random_tour
 
 class GaParams(Params):
     m: int | None = param(None, 3, 10_000, log=True, tune=(4, 2000), help="Tours in the population")
-    mc: int | None = param(None, 0, 9_999, tune=False, help="Tours crossed in a generation; auto is crossover * m")
-    mm: int | None = param(None, 0, 9_999, tune=False, help="Tours mutated in a generation; auto is mutation * m")
+    mc: int | None = param(
+        None, 0, 9_999, tune=False, help="Tours crossed in a generation; auto is crossover * m"
+    )
+    mm: int | None = param(
+        None, 0, 9_999, tune=False, help="Tours mutated in a generation; auto is mutation * m"
+    )
     crossover: float = param(0.9, 0, 1, help="The share that sets mc")
     mutation: float = param(0.15, 0, 1, help="The share that sets mm")
 
     @pydantic.model_validator(mode="after")
     def _check_counts(self) -> Self:
         if self.m is not None and max(self.mc or 0, self.mm or 0) >= self.m:
-            raise ValueError(f"mc and mm must be 0 to {self.m - 1}, since the best of m={self.m} tours is left alone.")
+            raise ValueError(
+                f"mc and mm must be 0 to {self.m - 1}, since the best of m={self.m} tours is left alone."
+            )
         return self
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        suited = round(min(4000, max(6, 7e6 * budget.seconds / instance.n**2))) if budget.seconds else 50
+        suited = (
+            round(min(4000, max(6, 7e6 * budget.seconds / instance.n**2))) if budget.seconds else 50
+        )
         m = self.m or max(suited, (self.mc or 0) + 1, (self.mm or 0) + 1)
-        return {"m": m, "mc": min(m - 1, round(self.crossover * m)), "mm": min(m - 1, math.ceil(self.mutation * m))}
+        return {
+            "m": m,
+            "mc": min(m - 1, round(self.crossover * m)),
+            "mm": min(m - 1, math.ceil(self.mutation * m)),
+        }
 
 
 class Population(NamedTuple):
@@ -52,7 +75,9 @@ def solve(run: Run) -> None:
         lengths[i] = measure(instance.distances, tours[i], edges[i], n)
         if i == 0:
             run.offer(tours[0, :n])
-    population = Population(n, tours, edges, lengths, np.arange(m), np.zeros(m, np.int64), rng.stream(run.rng))
+    population = Population(
+        n, tours, edges, lengths, np.arange(m), np.zeros(m, np.int64), rng.stream(run.rng)
+    )
     benches = make_bench(instance), make_bench(instance)
     for generations in run.slices():
         evolve(instance.distances, population, *benches, run.params.mc, run.params.mm, generations)
@@ -60,7 +85,9 @@ def solve(run: Run) -> None:
 
 
 @kernel
-def evolve(d: Distances, pop: Population, left: Bench, right: Bench, mc: int, mm: int, generations: int) -> None:
+def evolve(
+    d: Distances, pop: Population, left: Bench, right: Bench, mc: int, mm: int, generations: int
+) -> None:
     m = len(pop.order)
     for _ in range(generations):
         select(pop)
@@ -127,7 +154,11 @@ def _move_city(d: Distances, pop: Population, who: int) -> None:
 
 SOLVERS = [
     Solver(
-        "ga", solve, GaParams, description="Genetic algorithm with path-insertion crossover", paper=HONJO,
+        "ga",
+        solve,
+        GaParams,
+        description="Genetic algorithm with path-insertion crossover",
+        paper=HONJO,
         step="one generation",
     )
-]  # fmt: skip
+]

@@ -18,11 +18,21 @@ def important_heat(instance: Instance, budget: Budget) -> float:
 
 
 class SaParams(Params):
-    schedule: Literal["geometric", "constant"] = param("geometric", tune=False, help="Whether it cools")
-    heat: float | None = param(None, 1e-3, 100, log=True, tune=(0.05, 3), help="First temperature, in mean edges")
-    cooling: float = param(0.08, 1e-6, 1, log=True, tune=(0.01, 1), help="Last temperature over the first")
-    t0: float | None = param(None, 0, tune=False, help="First temperature in the instance's units, in place of heat")
-    alpha: float | None = param(None, 0, 1, tune=False, help="With r, the thesis's schedule in place of cooling")
+    schedule: Literal["geometric", "constant"] = param(
+        "geometric", tune=False, help="Whether it cools"
+    )
+    heat: float | None = param(
+        None, 1e-3, 100, log=True, tune=(0.05, 3), help="First temperature, in mean edges"
+    )
+    cooling: float = param(
+        0.08, 1e-6, 1, log=True, tune=(0.01, 1), help="Last temperature over the first"
+    )
+    t0: float | None = param(
+        None, 0, tune=False, help="First temperature in the instance's units, in place of heat"
+    )
+    alpha: float | None = param(
+        None, 0, 1, tune=False, help="With r, the thesis's schedule in place of cooling"
+    )
     r: int | None = param(None, 1, tune=False, help="Moves at each temperature")
 
     @pydantic.model_validator(mode="after")
@@ -32,7 +42,11 @@ class SaParams(Params):
         return self
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        return {"heat": round(important_heat(instance, budget) * (1 if self.schedule == "constant" else 4), 3)}
+        return {
+            "heat": round(
+                important_heat(instance, budget) * (1 if self.schedule == "constant" else 4), 3
+            )
+        }
 
 
 def solve(run: Run) -> None:
@@ -44,7 +58,10 @@ def solve(run: Run) -> None:
         done = run.steps - moves
         while done < run.steps:
             if params.r:
-                temperature, stop = first * params.alpha ** (done // params.r), (done // params.r + 1) * params.r
+                temperature, stop = (
+                    first * params.alpha ** (done // params.r),
+                    (done // params.r + 1) * params.r,
+                )
             else:
                 temperature, stop = first * cooling**run.progress, run.steps
             anneal(d, walk, temperature, min(stop, run.steps) - done)
@@ -56,7 +73,12 @@ def solve(run: Run) -> None:
 
 SOLVERS = [
     Solver(
-        "sa", solve, SaParams, description="Simulated annealing with uniform random 2-opt moves", paper=HONJO,
-        step="one proposed move", symmetric_only=True,
+        "sa",
+        solve,
+        SaParams,
+        description="Simulated annealing with uniform random 2-opt moves",
+        paper=HONJO,
+        step="one proposed move",
+        symmetric_only=True,
     )
-]  # fmt: skip
+]

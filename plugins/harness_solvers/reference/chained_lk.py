@@ -4,7 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from harness import Budget, Distances, Instance, Params, Run, Solver, distance, inline, kernel, param
+from harness import (
+    Budget,
+    Distances,
+    Instance,
+    Params,
+    Run,
+    Solver,
+    distance,
+    inline,
+    kernel,
+    param,
+)
 from harness_solvers.citations import APPLEGATE
 from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.greedy import greedy_tour
@@ -15,14 +26,24 @@ _SHORT = 3
 
 
 class LkParams(Params):
-    candidates: int = param(8, 4, 32, tune=(4, 16), help="Neighbours that a move may add an edge to")
-    per_quadrant: int | None = param(None, 0, 8, tune=(0, 3), help="How many of them come from each quadrant")
+    candidates: int = param(
+        8, 4, 32, tune=(4, 16), help="Neighbours that a move may add an edge to"
+    )
+    per_quadrant: int | None = param(
+        None, 0, 8, tune=(0, 3), help="How many of them come from each quadrant"
+    )
     depth: int | None = param(None, 1, 50, log=True, help="3-opt moves in a chain")
-    walk: int = param(80, 1, 1000, log=True, tune=(3, 300), help="Steps of the random walks that place a kick")
+    walk: int = param(
+        80, 1, 1000, log=True, tune=(3, 300), help="Steps of the random walks that place a kick"
+    )
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         # A large instance gets few kicks a city, so each descent must reach further.
-        return {"depth": 25, "per_quadrant": 2} if instance.n > FLAT_CITIES else {"depth": 6, "per_quadrant": 1}
+        return (
+            {"depth": 25, "per_quadrant": 2}
+            if instance.n > FLAT_CITIES
+            else {"depth": 6, "per_quadrant": 1}
+        )
 
 
 def solve(run: Run) -> None:
@@ -32,7 +53,9 @@ def solve(run: Run) -> None:
 def search_with(run: Run, params: Any) -> None:
     run.step(0)
     instance, names = run.instance, np.arange(run.instance.n, dtype=np.int32)
-    if instance.n > FLAT_CITIES and instance.points is not None:  # Near cities then share cache lines.
+    if (
+        instance.n > FLAT_CITIES and instance.points is not None
+    ):  # Near cities then share cache lines.
         names = spatial_order(instance)
         instance = instance.subset(names)
         run.offer(names)
@@ -97,7 +120,12 @@ def _double_bridge(d: Distances, s: lk.Search, walk: int) -> int:
         c, e = e, c
     if not between(ring, a, b, c, True):
         b, c = c, b
-    a2, b2, c2, e2 = beside(ring, a, True), beside(ring, b, True), beside(ring, c, True), beside(ring, e, True)
+    a2, b2, c2, e2 = (
+        beside(ring, a, True),
+        beside(ring, b, True),
+        beside(ring, c, True),
+        beside(ring, e, True),
+    )
     lk.logged_flip(s, a, a2, e, e2)
     lk.logged_flip(s, a, e, c2, c)
     lk.logged_flip(s, e, c, b2, b)
@@ -107,12 +135,19 @@ def _double_bridge(d: Distances, s: lk.Search, walk: int) -> int:
     for city in (a2, b2, c2, e2):
         lk.wake(s, city)
     removed = distance(d, a, a2) + distance(d, b, b2) + distance(d, c, c2) + distance(d, e, e2)
-    return removed - distance(d, a, c2) - distance(d, e, b2) - distance(d, c, a2) - distance(d, b, e2)
+    return (
+        removed - distance(d, a, c2) - distance(d, e, b2) - distance(d, c, a2) - distance(d, b, e2)
+    )
 
 
 SOLVERS = [
     Solver(
-        "chained-lk", solve, LkParams, description="Lin-Kernighan search with local double-bridge kicks",
-        paper=APPLEGATE, step="one kick and its descent", symmetric_only=True,
+        "chained-lk",
+        solve,
+        LkParams,
+        description="Lin-Kernighan search with local double-bridge kicks",
+        paper=APPLEGATE,
+        step="one kick and its descent",
+        symmetric_only=True,
     )
-]  # fmt: skip
+]

@@ -21,10 +21,14 @@ MOST_CITIES = 100_000
 class EaxParams(Params):
     population: int | None = param(None, 2, 5000, log=True, tune=(10, 600), help="Tours")
     children: int = param(30, 1, 200, log=True, tune=(5, 60), help="Children of each pair")
-    stall: int = param(50, 1, 10_000, log=True, tune=(5, 100), help="Generations with no new best that end a stage")
+    stall: int = param(
+        50, 1, 10_000, log=True, tune=(5, 100), help="Generations with no new best that end a stage"
+    )
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        seconds_a_tour = 0.02 * (instance.n / 1000) ** 2 + 8e-6 * instance.n  # What each adds to convergence.
+        seconds_a_tour = (
+            0.02 * (instance.n / 1000) ** 2 + 8e-6 * instance.n
+        )  # What each adds to convergence.
         affordable = budget.seconds / seconds_a_tour if budget.seconds else 100
         # From 100 tours up, several tries find the optimum more often than one large population does.
         return {"population": round(min(300, max(10, min(100, affordable), affordable / 6)))}
@@ -49,7 +53,10 @@ class Evolution:
         run.offer(random_tour(run.rng, run.instance.n))
         self.near = child.neighbours(run.instance)
         self._run, self._children, self._stall = run, children, stall
-        self._workshop, self._blocks = child.make_workshop(self.near), blocks.make_blocks(run.instance.n)
+        self._workshop, self._blocks = (
+            child.make_workshop(self.near),
+            blocks.make_blocks(run.instance.n),
+        )
         self._stream = rng.stream(run.rng)
 
     def converge(self, starts: Sequence[np.ndarray]) -> np.ndarray:
@@ -60,14 +67,27 @@ class Evolution:
             put(d, tours, i, start)
         table, lengths = frequency.make_frequency(tours), tours.length[:, 0]
         best = lengths.min()
-        self.pace.take(1)  # Setting up is a step, so that a step count ends even if all the tours are alike.
+        self.pace.take(
+            1
+        )  # Setting up is a step, so that a step count ends even if all the tours are alike.
         for by_blocks in (False, True):
             stalled = 0
             while stalled < self._stall and lengths.max() > best and not self.pace.finished:
                 ring, done, stalled = run.rng.permutation(size), 0, stalled + 1
                 while done < size and (pairs := self.pace.take(size - done)):
                     space = self._workshop, self._blocks
-                    breed(d, tours, table, *space, ring, done, pairs, self._children, by_blocks, self._stream)
+                    breed(
+                        d,
+                        tours,
+                        table,
+                        *space,
+                        ring,
+                        done,
+                        pairs,
+                        self._children,
+                        by_blocks,
+                        self._stream,
+                    )
                     done += pairs
                     if lengths.min() < best:
                         best, stalled = lengths.min(), 0
@@ -79,7 +99,13 @@ class Evolution:
 
 SOLVERS = [
     Solver(
-        "eax", solve, EaxParams, description="Genetic algorithm with edge assembly crossover", paper=NAGATA,
-        step="one pair of parents", symmetric_only=True, max_cities=MOST_CITIES,
+        "eax",
+        solve,
+        EaxParams,
+        description="Genetic algorithm with edge assembly crossover",
+        paper=NAGATA,
+        step="one pair of parents",
+        symmetric_only=True,
+        max_cities=MOST_CITIES,
     )
-]  # fmt: skip
+]

@@ -14,7 +14,9 @@ FIRST_CITY = np.random.default_rng(1).permutation(40)[0]
 def test_nearest_neighbor_matches_the_plain_version(backend, instance):
     tour = [FIRST_CITY]
     while len(tour) < 40:
-        tour.append(min(set(range(40)) - set(tour), key=lambda city: instance.matrix[tour[-1], city]))
+        tour.append(
+            min(set(range(40)) - set(tour), key=lambda city: instance.matrix[tour[-1], city])
+        )
     assert list(run(backend, "nearest-neighbor", instance, steps=1).tour) == tour
 
 
@@ -24,24 +26,44 @@ def test_insertion_matches_the_plain_version(backend, instance, rule):
     d, tour = instance.matrix.astype(int), [FIRST_CITY]
 
     def cheapest(city):
-        return min((d[tour[i - 1], city] + d[city, tour[i]] - d[tour[i - 1], tour[i]], i) for i in range(len(tour)))
+        return min(
+            (d[tour[i - 1], city] + d[city, tour[i]] - d[tour[i - 1], tour[i]], i)
+            for i in range(len(tour))
+        )
 
-    keys = {"nearest": lambda c: d[tour, c].min(), "farthest": lambda c: -d[tour, c].min(), "cheapest": cheapest}
+    keys = {
+        "nearest": lambda c: d[tour, c].min(),
+        "farthest": lambda c: -d[tour, c].min(),
+        "cheapest": cheapest,
+    }
     while len(tour) < 40:
         city = min(set(range(40)) - set(tour), key=keys[rule])
         tour.insert(cheapest(city)[1], city)
-    assert edges_of(run(backend, f"insertion:rule={rule}", instance, steps=1).tour) == edges_of(tour)
+    assert edges_of(run(backend, f"insertion:rule={rule}", instance, steps=1).tour) == edges_of(
+        tour
+    )
 
 
 def test_hill_climbing_ends_where_no_2_opt_move_gains(backend):
-    tour, d = run(backend, "hill-climb:candidates=39", INSTANCES[0], steps=1).tour, INSTANCES[0].matrix
+    tour, d = (
+        run(backend, "hill-climb:candidates=39", INSTANCES[0], steps=1).tour,
+        INSTANCES[0].matrix,
+    )
     onward = np.roll(tour, -1)
-    gains = d[tour, onward][:, None] + d[tour, onward] - d[np.ix_(tour, tour)] - d[np.ix_(onward, onward)]
+    gains = (
+        d[tour, onward][:, None]
+        + d[tour, onward]
+        - d[np.ix_(tour, tour)]
+        - d[np.ix_(onward, onward)]
+    )
     assert np.triu(gains, 1).max() <= 0
 
 
 def test_a_fuzzy_matrix_decodes_from_its_strongest_edge():
-    wants, tour = np.array([[9, 1, 2, 3], [1, 0, 5, 4], [1, 2, 0, 3], [2, 8, 1, 0]], np.float32), np.zeros(4, np.int32)
+    wants, tour = (
+        np.array([[9, 1, 2, 3], [1, 0, 5, 4], [1, 2, 0, 3], [2, 8, 1, 0]], np.float32),
+        np.zeros(4, np.int32),
+    )
     decode(wants, tour)
     assert list(tour) == [3, 1, 2, 0]
 

@@ -16,7 +16,9 @@ from harness_solvers.papers.cmx import breeding
 from harness_solvers.papers.cmx.solver import distinct, migrate
 from support import edges_of, run
 
-find_cycles, make_child, choose_mate = map(harness.kernel, (cycles.find_cycles, child.make_child, breeding.choose_mate))
+find_cycles, make_child, choose_mate = map(
+    harness.kernel, (cycles.find_cycles, child.make_child, breeding.choose_mate)
+)
 
 
 def population(source, count, seed):
@@ -46,7 +48,10 @@ def test_cycles_alternate_and_cover_the_difference_and_children_are_tours(n, see
     ours, theirs = edges_of(a.order), edges_of(b.order)
     count = find_cycles(w.cycles, a, b, stream, n)
     found = np.split(w.cycles.cities[: w.cycles.starts[count]], w.cycles.starts[1:count])
-    sides = [[frozenset(pair) for cycle in found for pair in np.roll(cycle, -k).reshape(-1, 2)] for k in (0, 1)]
+    sides = [
+        [frozenset(pair) for cycle in found for pair in np.roll(cycle, -k).reshape(-1, 2)]
+        for k in (0, 1)
+    ]
     assert list(map(collections.Counter, sides)) == [
         collections.Counter(ours - theirs),
         collections.Counter(theirs - ours),
@@ -62,14 +67,20 @@ def test_cycles_alternate_and_cover_the_difference_and_children_are_tours(n, see
 
 @given(seed=st.integers(0, 9999))
 def test_two_subtours_are_joined_by_the_cheapest_exchange(seed):
-    instance, tours, w, stream = population("uniform:11", 2, seed)  # All cities are among the 10 nearest.
+    instance, tours, w, stream = population(
+        "uniform:11", 2, seed
+    )  # All cities are among the 10 nearest.
     a, d = member(tours, 0), instance.matrix
     for k in range(find_cycles(w.cycles, a, member(tours, 1), stream, 11)):
         cycle = w.cycles.cities[w.cycles.starts[k] : w.cycles.starts[k + 1]]
         edges = edges_of(a.order) ^ edges_of(cycle)
         if len(groups := subtours(edges)) == 2:
             one, two = ([tuple(edge) for edge in edges if edge <= group] for group in groups)
-            join = min(min(d[p, r] + d[q, s], d[p, s] + d[q, r]) - d[p, q] - d[r, s] for p, q in one for r, s in two)
+            join = min(
+                min(d[p, r] + d[q, s], d[p, s] + d[q, r]) - d[p, q] - d[r, s]
+                for p, q in one
+                for r, s in two
+            )
             w.chosen[0] = k
             gain = make_child(instance.distances, w, a, 1, -child.FAR // 2, stream)
             child.undo(w, a)
@@ -81,7 +92,19 @@ def test_breeding_keeps_lengths_and_edge_counts_true(n, by_blocks, seed):
     instance, tours, w, stream = population(f"clustered:{n}", 6, seed)
     table, before = frequency.make_frequency(tours), tours.length.copy()
     for _ in range(8):
-        breed(instance.distances, tours, table, w, blocks.make_blocks(n), np.arange(6), 0, 6, 10, by_blocks, stream)
+        breed(
+            instance.distances,
+            tours,
+            table,
+            w,
+            blocks.make_blocks(n),
+            np.arange(6),
+            0,
+            6,
+            10,
+            by_blocks,
+            stream,
+        )
     assert list(tours.length[:, 0]) == [instance.length(tour) for tour in tours.order]
     assert (tours.length <= before).all()
     counted = collections.Counter()
@@ -104,7 +127,10 @@ def test_hesea_picks_a_mate_from_the_island_that_is_less_alike_than_average():
     put(instance.distances, tours, 5, tours.order[4][::-1].copy())
     how = breeding.Breeding(4, True, True, 1, 1, False, 0)
     assert {choose_mate(tours, 4, how, np.zeros(8, np.int64), stream) for _ in range(60)} == {6, 7}
-    anyone = {choose_mate(tours, 4, how._replace(hesea=False), np.zeros(8, np.int64), stream) for _ in range(200)}
+    anyone = {
+        choose_mate(tours, 4, how._replace(hesea=False), np.zeros(8, np.int64), stream)
+        for _ in range(200)
+    }
     assert anyone == set(range(8)) - {4}
 
 
@@ -120,7 +146,9 @@ def test_migration_moves_each_islands_best_one_island_on():
 @given(n=st.integers(3, 7), seed=st.integers(0, 999))
 def test_the_pool_keeps_the_first_tour_with_each_set_of_edges(n, seed):
     tours = list(random_tours(np.random.default_rng(seed), 40, n))
-    firsts = [tour for i, tour in enumerate(tours) if edges_of(tour) not in map(edges_of, tours[:i])]
+    firsts = [
+        tour for i, tour in enumerate(tours) if edges_of(tour) not in map(edges_of, tours[:i])
+    ]
     assert np.array_equal(distinct(tours), firsts)
 
 
@@ -131,9 +159,16 @@ def test_mutation_keeps_only_gains(n, seed):
     assert 0 <= gain == tours.length[0, 0] - instance.length(tours.order[0])
 
 
-@pytest.mark.parametrize("setting", ["cmx:mode1=diversity,children=10,mode2=diversity", "fmx:eset=halves"])
+@pytest.mark.parametrize(
+    "setting", ["cmx:mode1=diversity,children=10,mode2=diversity", "fmx:eset=halves"]
+)
 def test_pooling_lifts_the_entropy(backend, setting):
-    series = run(backend, f"{setting},families=4,islands=2,island_size=4,rounds=1", "uniform:200", steps=10**6).series
+    series = run(
+        backend,
+        f"{setting},families=4,islands=2,island_size=4,rounds=1",
+        "uniform:200",
+        steps=10**6,
+    ).series
     ends = [point[2] for point in series["entropy at the end of stage 1"]]
     assert len(ends) == 4
     assert series["entropy at the start of stage 2"][0][2] > np.mean(ends)

@@ -48,7 +48,9 @@ def test_a_team_waits_for_a_slow_helper():
         assert done == [0, 1]
 
 
-@pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="This system has no affinity masks.")
+@pytest.mark.skipif(
+    not hasattr(os, "sched_getaffinity"), reason="This system has no affinity masks."
+)
 def test_no_thread_is_left_pinned():
     allowed, seen = os.sched_getaffinity(0), []
     with Team(2) as together:

@@ -14,7 +14,9 @@ from support import edges_of, run
 
 
 def walk_on(instance, seed):
-    return start_walk(SimpleNamespace(instance=instance, rng=np.random.default_rng(seed), offer=len))
+    return start_walk(
+        SimpleNamespace(instance=instance, rng=np.random.default_rng(seed), offer=len)
+    )
 
 
 @given(n=st.integers(3, 40), heat=st.sampled_from([0.0, 1e4, 1e6]), seed=st.integers(0, 999))
@@ -32,14 +34,20 @@ def test_the_walk_samples_the_boltzmann_distribution():
     for _ in range(30_000):
         anneal(instance.distances, walk, heat, 40)
         seen[walk.lengths[CURRENT]] += 1 / 30_000
-    lengths = np.unique([instance.length([0, *rest]) for rest in itertools.permutations(range(1, 5))])
+    lengths = np.unique(
+        [instance.length([0, *rest]) for rest in itertools.permutations(range(1, 5))]
+    )
     weights = np.exp(-lengths / heat)
     assert [seen[length] for length in lengths] == pytest.approx(weights / weights.sum(), abs=0.01)
 
 
 def test_the_thesis_schedule(backend):
-    series = run(backend, "sa:t0=1000,alpha=0.5,r=100", "uniform:20", steps=1000).series["temperature"]
-    assert [value for _, _, value in series] == [1000 * 0.5 ** ((steps - 1) // 100) for _, steps, _ in series]
+    series = run(backend, "sa:t0=1000,alpha=0.5,r=100", "uniform:20", steps=1000).series[
+        "temperature"
+    ]
+    assert [value for _, _, value in series] == [
+        1000 * 0.5 ** ((steps - 1) // 100) for _, steps, _ in series
+    ]
 
 
 def plain_exx(first, second, city):
@@ -57,7 +65,9 @@ def fast_exx(instance, first, second, city):
 
 
 def test_the_exx_example():
-    _, one, two = fast_exx(harness.load_instance("uniform:8"), np.arange(8), np.array([2, 5, 4, 1, 6, 7, 3, 8]) - 1, 1)
+    _, one, two = fast_exx(
+        harness.load_instance("uniform:8"), np.arange(8), np.array([2, 5, 4, 1, 6, 7, 3, 8]) - 1, 1
+    )
     assert [edges_of(one + 1), edges_of(two + 1)] == [
         edges_of([1, 2, 5, 4, 3, 8, 7, 6]),
         edges_of([1, 4, 5, 6, 7, 3, 2, 8]),
@@ -71,7 +81,8 @@ def test_exx_matches_the_plain_version_and_conserves_edges(n, seed):
     gain, *children = fast_exx(instance, *parents, seed % n)
     assert list(map(edges_of, children)) == list(map(edges_of, plain_exx(*parents, seed % n)))
     before, after = (
-        collections.Counter(edge for tour in pair for edge in edges_of(tour)) for pair in (parents, children)
+        collections.Counter(edge for tour in pair for edge in edges_of(tour))
+        for pair in (parents, children)
     )
     assert before == after
     assert gain == instance.length(parents[0]) - instance.length(children[0])

@@ -36,23 +36,38 @@ def plain_move(matrix, tour, kind, i, r):
 )
 def test_skipping_blocks_finds_exactly_the_gains_of_a_full_scan(n, kind, seed):
     generator = np.random.default_rng(seed)
-    instance = harness.Instance.from_coords(generator.uniform(0, 80 if kind == "GEO" else 5000, (n, 2)), kind)
-    d, cycle = instance.distances, moves.make_cycle(n, moves.bounding_points(instance), np.full(16, seed, np.uint64))
+    instance = harness.Instance.from_coords(
+        generator.uniform(0, 80 if kind == "GEO" else 5000, (n, 2)), kind
+    )
+    d, cycle = (
+        instance.distances,
+        moves.make_cycle(n, moves.bounding_points(instance), np.full(16, seed, np.uint64)),
+    )
     cycle.items[:] = generator.permutation(n)
     measure(d, cycle.items, cycle.edges, n)
-    plain.advance(d, cycle, n, 0, 4 * n, 4 * n, False, True)  # Tidy enough that blocks are skipped, with gains left.
+    plain.advance(
+        d, cycle, n, 0, 4 * n, 4 * n, False, True
+    )  # Tidy enough that blocks are skipped, with gains left.
     for move in ["swap", "invert", "smooth", "invert", "swap", "smooth"]:
         i, r = int(generator.integers(n)), min(n // 2, n - 3)
         expected = plain_move(instance.matrix, cycle.items.copy(), move, i, r)
-        smooth(d, cycle, n, i, r) if move == "smooth" else exchange(d, cycle, n, i, r, move == "swap")
+        smooth(d, cycle, n, i, r) if move == "smooth" else exchange(
+            d, cycle, n, i, r, move == "swap"
+        )
         assert np.array_equal(cycle.items, expected)
         assert cycle.edges.sum() == instance.length(expected)
 
 
 @given(n=st.integers(4, 120), paths=st.integers(2, 12), seed=st.integers(0, 999))
 def test_a_round_never_drops_a_virtual_edge(n, paths, seed):
-    instance, generator, paths = harness.load_instance(f"uniform:{n}"), np.random.default_rng(seed), min(paths, n)
-    run = SimpleNamespace(rng=generator, budget=harness.Budget(1), params=SimpleNamespace(effort=5, growth="linear"))
+    instance, generator, paths = (
+        harness.load_instance(f"uniform:{n}"),
+        np.random.default_rng(seed),
+        min(paths, n),
+    )
+    run = SimpleNamespace(
+        rng=generator, budget=harness.Budget(1), params=SimpleNamespace(effort=5, growth="linear")
+    )
     this = divided.divide(run, generator.permutation(n).astype(np.int32), paths)
     before, state = this.tour.copy(), threads.counters(1)
     state[0] = -1
@@ -63,7 +78,9 @@ def test_a_round_never_drops_a_virtual_edge(n, paths, seed):
     assert sorted(map(sorted, tags.tolist())) == [[2 * k, 2 * k + 1] for k in range(paths)]
     joined = np.empty(n, np.int32)
     divided.join(this, joined)
-    for old, new in zip(np.split(before, this.starts[1:-1]), np.split(this.tour, this.starts[1:-1]), strict=True):
+    for old, new in zip(
+        np.split(before, this.starts[1:-1]), np.split(this.tour, this.starts[1:-1]), strict=True
+    ):
         assert (new[0], new[-1], set(new)) == (old[0], old[-1], set(old))
         assert {frozenset(pair) for pair in zip(new, new[1:], strict=False)} <= edges_of(joined)
     assert instance.length(joined) == instance.length(before) - state[2]

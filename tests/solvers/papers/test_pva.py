@@ -15,7 +15,9 @@ SPEEDS = np.array([10.0, 12, 29, 14, 20, 17, 24, 26])
 
 def adjusted(rule, order=(0, 1, 4, 2, 5, 3, 6, 7)):
     """By default 1, 4, 2, 5, 3 and 6 are newly adjacent, and 0 and 7 are in no group."""
-    circle = make_circle(np.repeat(np.arange(8, dtype=np.int32), 2).reshape(8, 2), np.random.default_rng(0))
+    circle = make_circle(
+        np.repeat(np.arange(8, dtype=np.int32), 2).reshape(8, 2), np.random.default_rng(0)
+    )
     circle.places[:], circle.order[:], circle.velocities[:] = np.arange(8), order, SPEEDS
     circle.positions[circle.order] = np.arange(8) * 12.0
     adjust_groups(circle, Rule(RULES.index(rule), 1.0, 0.08, 0.25, 0.5))
@@ -25,12 +27,18 @@ def adjusted(rule, order=(0, 1, 4, 2, 5, 3, 6, 7)):
 
 def test_mean_gives_each_group_its_own_mean():
     assert adjusted("mean")[0] == pytest.approx([SPEEDS[1:7].mean()] * 6)
-    assert adjusted("mean", (0, 1, 3, 2, 4, 5, 6, 7))[0] == pytest.approx([13, 13, 24.5, 24.5, 17, 24])
+    assert adjusted("mean", (0, 1, 3, 2, 4, 5, 6, 7))[0] == pytest.approx(
+        [13, 13, 24.5, 24.5, 17, 24]
+    )
 
 
 def test_random_gives_one_shared_speed():
     speeds, positions = adjusted("random")
-    assert (len(set(speeds)), 10 <= speeds[0] < 30, speeds[0] == pytest.approx(SPEEDS[1:7].mean())) == (1, True, False)
+    assert (
+        len(set(speeds)),
+        10 <= speeds[0] < 30,
+        speeds[0] == pytest.approx(SPEEDS[1:7].mean()),
+    ) == (1, True, False)
     assert list(np.diff(positions)) == [12] * 5
 
 
@@ -56,9 +64,15 @@ def test_fused_particles_keep_shared_edges_and_face_the_best_way(seed):
     tour = unfold(instance.distances, particles, circle.ends, circle.best)
     assert edges_of(first) & edges_of(second) <= edges_of(tour)
     paths = [particles.cities[particles.starts[i] : particles.starts[i + 1]] for i in circle.best]
-    every_way = [np.concatenate(ways) for ways in itertools.product(*([path, path[::-1]] for path in paths))]
+    every_way = [
+        np.concatenate(ways) for ways in itertools.product(*([path, path[::-1]] for path in paths))
+    ]
     inside = sum(instance.matrix[path[:-1], path[1:]].sum() for path in paths)
-    assert instance.length(tour) == min(map(instance.length, every_way)) == circle.lengths[BEST] + inside
+    assert (
+        instance.length(tour)
+        == min(map(instance.length, every_way))
+        == circle.lengths[BEST] + inside
+    )
 
 
 def test_merging_finds_the_optimum_of_twenty_cities_and_beats_not_merging(backend):
@@ -66,7 +80,10 @@ def test_merging_finds_the_optimum_of_twenty_cities_and_beats_not_merging(backen
     assert run(backend, "auto", "uniform:20", steps=100).length == optimum
     merged, alone = (
         np.array(
-            [run(backend, f"pva:merge={merge}", "uniform:20", seed=seed, steps=500_000).length for seed in range(1, 9)]
+            [
+                run(backend, f"pva:merge={merge}", "uniform:20", seed=seed, steps=500_000).length
+                for seed in range(1, 9)
+            ]
         )
         for merge in ("true", "false")
     )

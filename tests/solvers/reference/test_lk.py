@@ -25,15 +25,26 @@ def test_a_ring_behaves_like_a_list(n, flat, seed):
         ring.read(fast, read)
         assert edges_of(read) == edges_of(tour)
         a, b, c = generator.integers(n, size=3)
-        assert [beside(fast, int(read[a]), way) for way in (True, False)] == [read[(a + 1) % n], read[a - 1]]
+        assert [beside(fast, int(read[a]), way) for way in (True, False)] == [
+            read[(a + 1) % n],
+            read[a - 1],
+        ]
         cities = [int(city) for city in read[[a, b, c]]]
         assert between(fast, *cities, True) == ((b - a) % n <= (c - a) % n)
         assert between(fast, *cities, False) == ((a - b) % n <= (a - c) % n)
 
 
-@given(n=st.integers(3, 200), flat=st.booleans(), depth=st.sampled_from([0, 1, 6]), seed=st.integers(0, 999))
+@given(
+    n=st.integers(3, 200),
+    flat=st.booleans(),
+    depth=st.sampled_from([0, 1, 6]),
+    seed=st.integers(0, 999),
+)
 def test_the_gains_that_lk_reports_are_real(n, flat, depth, seed):
-    instance, generator = harness.load_instance(f"clustered:{n}:{seed}"), np.random.default_rng(seed)
+    instance, generator = (
+        harness.load_instance(f"clustered:{n}:{seed}"),
+        np.random.default_rng(seed),
+    )
     search, tour = (
         lk.make_search(quadrant(instance, 8, 1), depth, generator, flat),
         generator.permutation(n).astype(np.int32),
@@ -44,7 +55,9 @@ def test_the_gains_that_lk_reports_are_real(n, flat, depth, seed):
     assert instance.length(lk.current(search)) == instance.length(tour) - gain
 
 
-@pytest.mark.parametrize("source", ["uniform:60", "clustered:900", np.repeat(np.arange(40.0), 40).reshape(-1, 2)])
+@pytest.mark.parametrize(
+    "source", ["uniform:60", "clustered:900", np.repeat(np.arange(40.0), 40).reshape(-1, 2)]
+)
 def test_neighbour_lists_match_a_full_sort(source):
     instance = harness.load_instance(source)
     near, matrix = nearest(instance, 7), instance.matrix + np.diag([2**40] * instance.n)
@@ -58,8 +71,16 @@ def test_quadrant_lists_hold_the_nearest_of_each_quadrant(source):
     for city, row in enumerate(quadrant(instance, 8, 2).cities):
         x, y = (instance.coords - instance.coords[city]).T
         assert len(set(row) - {city}) == 8
-        for inside in ((x > 0) & (y >= 0), (x <= 0) & (y > 0), (x < 0) & (y <= 0), (x >= 0) & (y < 0)):
-            assert sorted(instance.matrix[city, row[inside[row]]])[:2] == sorted(instance.matrix[city, inside])[:2]
+        for inside in (
+            (x > 0) & (y >= 0),
+            (x <= 0) & (y > 0),
+            (x < 0) & (y <= 0),
+            (x >= 0) & (y < 0),
+        ):
+            assert (
+                sorted(instance.matrix[city, row[inside[row]]])[:2]
+                == sorted(instance.matrix[city, inside])[:2]
+            )
 
 
 def test_greedy_matches_the_plain_version_where_all_edges_are_candidates():
@@ -67,7 +88,16 @@ def test_greedy_matches_the_plain_version_where_all_edges_are_candidates():
         instance = harness.load_instance(f"uniform:7:{seed}")
         paths = [[city] for city in range(7)]
         while len(paths) > 1:
-            joins = [(p[::s], q[::t], p, q) for p in paths for q in paths if p != q for s in (1, -1) for t in (1, -1)]
-            one, two, p, q = min(joins, key=lambda join, d=instance.matrix: d[join[0][-1], join[1][0]])
+            joins = [
+                (p[::s], q[::t], p, q)
+                for p in paths
+                for q in paths
+                if p != q
+                for s in (1, -1)
+                for t in (1, -1)
+            ]
+            one, two, p, q = min(
+                joins, key=lambda join, d=instance.matrix: d[join[0][-1], join[1][0]]
+            )
             paths = [path for path in paths if path not in (p, q)] + [one + two]
         assert edges_of(greedy_tour(instance, nearest(instance, 6))) == edges_of(paths[0])

@@ -61,7 +61,10 @@ def survey(blocks: Blocks, cycles: Cycles, count: int, a: Tours) -> None:
         this = blocks.owner[place]
         if this >= 0:
             if this != last:
-                blocks.touching[blocks.filled[this]], blocks.touching[blocks.filled[last]] = last, this
+                blocks.touching[blocks.filled[this]], blocks.touching[blocks.filled[last]] = (
+                    last,
+                    this,
+                )
                 blocks.filled[this] += 1
                 blocks.filled[last] += 1
             last = this
@@ -79,11 +82,15 @@ def _toggle(blocks: Blocks, cycles: Cycles, k: int) -> int:
 
 @inline
 def _growth(blocks: Blocks, cycles: Cycles, k: int) -> int:
-    return (blocks.filled[k] - cycles.starts[k] - 2 * blocks.contacts[k]) * (1 - 2 * blocks.inside[k])
+    return (blocks.filled[k] - cycles.starts[k] - 2 * blocks.contacts[k]) * (
+        1 - 2 * blocks.inside[k]
+    )
 
 
 @routine
-def choose(blocks: Blocks, cycles: Cycles, count: int, rank: int, chosen: np.ndarray, stream: np.ndarray) -> int:
+def choose(
+    blocks: Blocks, cycles: Cycles, count: int, rank: int, chosen: np.ndarray, stream: np.ndarray
+) -> int:
     """Put a block round the cycle of this rank in `chosen`. Returns its size."""
     for k in range(count):
         blocks.inside[k] = blocks.contacts[k] = blocks.tabu[k] = 0

@@ -47,11 +47,26 @@ def make_workshop(near: Neighbours) -> Workshop:
     chosen, cuts, segment_of, labels, sizes, members = np.zeros((6, n + 1), np.int32)
     edits, kept = np.zeros((2, EDIT * (4 * n + 8)), np.int64)
     marks, counts = np.zeros(n, np.uint8), np.zeros(16, np.int64)
-    return Workshop(near, make_cycles(n), chosen, edits, kept, cuts, segment_of, labels, sizes, members, marks, counts)
+    return Workshop(
+        near,
+        make_cycles(n),
+        chosen,
+        edits,
+        kept,
+        cuts,
+        segment_of,
+        labels,
+        sizes,
+        members,
+        marks,
+        counts,
+    )
 
 
 @routine
-def make_child(d: Distances, w: Workshop, a: Tours, size: int, needed: int, stream: np.ndarray) -> int:
+def make_child(
+    d: Distances, w: Workshop, a: Tours, size: int, needed: int, stream: np.ndarray
+) -> int:
     """Apply the first `size` chosen cycles to A's links, and join the subtours. Returns the length gained.
 
     If that cannot exceed `needed`, it may return -FAR and leave subtours. Either way, call `undo` next.
@@ -63,7 +78,11 @@ def make_child(d: Distances, w: Workshop, a: Tours, size: int, needed: int, stre
         last = cities[stop - 1]
         back = distance(d, last, cities[first])
         for i in range(first, stop, 2):
-            u, v, onward = cities[at(i)], cities[at(i + 1)], cities[at(i + 2 if i + 2 < stop else first)]
+            u, v, onward = (
+                cities[at(i)],
+                cities[at(i + 1)],
+                cities[at(i + 2 if i + 2 < stop else first)],
+            )
             cost = distance(d, v, onward)
             gain += _relink(w, a, u, v, last, back) - cost
             _relink(w, a, v, u, onward, cost)
@@ -88,7 +107,10 @@ def edit_count(w: Workshop) -> int:
 @inline
 def undo(w: Workshop, a: Tours) -> None:
     for i in range(w.counts[_EDITS] - EDIT, -1, -EDIT):
-        a.links[at(w.edits[at(i)])], a.costs[at(w.edits[at(i)])] = w.edits[at(i + 1)], w.edits[at(i + 2)]
+        a.links[at(w.edits[at(i)])], a.costs[at(w.edits[at(i)])] = (
+            w.edits[at(i + 1)],
+            w.edits[at(i + 2)],
+        )
 
 
 @inline
@@ -182,7 +204,10 @@ def _label_subtours(w: Workshop, a: Tours, cuts: int) -> int:
                 rising = a.order[at(first)] == entry
                 leave = a.order[at(last if rising else first)]
                 came_from = a.order[at(before(last, n) if rising else after(first, n))]
-            entry, came_from = a.links[at(2 * leave)] ^ a.links[at(2 * leave + 1)] ^ came_from, leave
+            entry, came_from = (
+                a.links[at(2 * leave)] ^ a.links[at(2 * leave + 1)] ^ came_from,
+                leave,
+            )
             segment = w.segment_of[at(entry)]
         w.sizes[subtours] = size
         subtours += 1
@@ -217,7 +242,9 @@ def _join_smallest(
                 other = cities[at(city), at(j)]
                 if w.marks[at(other)] != mark:
                     outsiders = True
-                    best, ours, theirs = _try(d, a, city, other, w.near.costs[at(city), at(j)], best, ours, theirs)
+                    best, ours, theirs = _try(
+                        d, a, city, other, w.near.costs[at(city), at(j)], best, ours, theirs
+                    )
         if outsiders:
             break
     if not outsiders:
@@ -225,7 +252,9 @@ def _join_smallest(
             city = w.members[rng.below(stream, size)]
             for far in range(n):
                 if w.marks[far] != mark:
-                    best, ours, theirs = _try(d, a, city, far, distance(d, city, far), best, ours, theirs)
+                    best, ours, theirs = _try(
+                        d, a, city, far, distance(d, city, far), best, ours, theirs
+                    )
     if ours < 0:
         return FAR
     p, q, r, s = ours >> 1, a.links[ours], theirs >> 1, a.links[theirs]
@@ -256,7 +285,12 @@ def _try(
         for i in range(2):
             for j in range(2):
                 one, two = 2 * city + i, 2 * other + j
-                total = cost + distance(d, a.links[at(one)], a.links[at(two)]) - a.costs[at(one)] - a.costs[at(two)]
+                total = (
+                    cost
+                    + distance(d, a.links[at(one)], a.links[at(two)])
+                    - a.costs[at(one)]
+                    - a.costs[at(two)]
+                )
                 if total < best:
                     best, ours, theirs = total, one, two
     return best, ours, theirs

@@ -24,7 +24,13 @@ class Cycles(NamedTuple):
 
 def make_cycles(n: int) -> Cycles:
     cities, walk = np.zeros((2, 2 * n + 2), np.int32)
-    return Cycles(cities, np.zeros(n + 2, np.int32), np.zeros(n + 1, np.int32), np.zeros((n, 2, 4), np.int32), walk)
+    return Cycles(
+        cities,
+        np.zeros(n + 2, np.int32),
+        np.zeros(n + 1, np.int32),
+        np.zeros((n, 2, 4), np.int32),
+        walk,
+    )
 
 
 @inline
@@ -50,7 +56,12 @@ def find_cycles(cycles: Cycles, a: Tours, b: Tours, stream: np.ndarray, most: in
         waiting += a.pairs[city] != b.pairs[city]
     for k in range(waiting):
         c = cycles.open[k]
-        a0, a1, b0, b1 = a.links[at(2 * c)], a.links[at(2 * c + 1)], b.links[at(2 * c)], b.links[at(2 * c + 1)]
+        a0, a1, b0, b1 = (
+            a.links[at(2 * c)],
+            a.links[at(2 * c + 1)],
+            b.links[at(2 * c)],
+            b.links[at(2 * c + 1)],
+        )
         _list_unshared(spare[at(c), 0], a0, a1, b0, b1)
         _list_unshared(spare[at(c), 1], b0, b1, a0, a1)
     count = filled = 0

@@ -24,7 +24,9 @@ class Frequency(NamedTuple):
 def make_frequency(tours: Tours) -> Frequency:
     m, n = tours.order.shape
     shares = np.maximum(np.arange(m + 3), 1e-300) / m
-    table = Frequency(np.zeros(((m + 5) * n, 3), np.int32), np.array([0, n]), -shares * np.log(shares))
+    table = Frequency(
+        np.zeros(((m + 5) * n, 3), np.int32), np.array([0, n]), -shares * np.log(shares)
+    )
     _count_all(table, tours)
     return table
 
@@ -53,7 +55,11 @@ def _bump(table: Frequency, city: int, other: int, change: int) -> float:
     count = cells[at(cell), _COUNT]
     cells[at(cell), _COUNT] = count + change
     if count + change == 0:
-        cells[last, _NEXT], cells[cell, _NEXT], table.free[0] = cells[cell, _NEXT], table.free[0], cell
+        cells[last, _NEXT], cells[cell, _NEXT], table.free[0] = (
+            cells[cell, _NEXT],
+            table.free[0],
+            cell,
+        )
     return table.terms[count + change] - table.terms[count]
 
 

@@ -11,9 +11,18 @@ from harness_solvers.kernels.tours import after
 
 @kernel
 def breed(
-    d: Distances, tours: Tours, table: frequency.Frequency, w: child.Workshop, block_space: blocks.Blocks,
-    ring: np.ndarray, first: int, pairs: int, children: int, by_blocks: bool, stream: np.ndarray,
-) -> None:  # fmt: skip
+    d: Distances,
+    tours: Tours,
+    table: frequency.Frequency,
+    w: child.Workshop,
+    block_space: blocks.Blocks,
+    ring: np.ndarray,
+    first: int,
+    pairs: int,
+    children: int,
+    by_blocks: bool,
+    stream: np.ndarray,
+) -> None:
     """Replace each A by the shorter child, with the next tour on the ring, that gains most for the entropy lost."""
     for i in range(first, first + pairs):
         a, b = member(tours, ring[i]), member(tours, ring[after(i, len(ring))])
@@ -23,7 +32,9 @@ def breed(
         best_score, best_gain = 0.0, 0
         for k in range(min(count, children)):
             w.chosen[0] = k
-            size = blocks.choose(block_space, w.cycles, count, k, w.chosen, stream) if by_blocks else 1
+            size = (
+                blocks.choose(block_space, w.cycles, count, k, w.chosen, stream) if by_blocks else 1
+            )
             gain = child.make_child(d, w, a, size, 0, stream)
             if gain > 0 and a.length[0] - gain != b.length[0]:  # A copy of B would add nothing.
                 lost = -frequency.apply(table, w.edits, child.edit_count(w), 1)

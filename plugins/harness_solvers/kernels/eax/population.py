@@ -31,7 +31,14 @@ def make_tours(instance: Instance, count: int) -> Tours:
 
 @inline
 def member(tours: Tours, i: int) -> Tours:
-    return Tours(tours.order[i], tours.places[i], tours.links[i], tours.costs[i], tours.pairs[i], tours.length[i])
+    return Tours(
+        tours.order[i],
+        tours.places[i],
+        tours.links[i],
+        tours.costs[i],
+        tours.pairs[i],
+        tours.length[i],
+    )
 
 
 @kernel

@@ -27,9 +27,17 @@ class Breeding(NamedTuple):
 
 @kernel
 def breed(
-    d: Distances, old: Tours, new: Tours, how: Breeding, seeds: np.ndarray, turn: np.ndarray, stop: int,
-    w: child.Workshop, shared: np.ndarray, baton: np.ndarray,
-) -> None:  # fmt: skip
+    d: Distances,
+    old: Tours,
+    new: Tours,
+    how: Breeding,
+    seeds: np.ndarray,
+    turn: np.ndarray,
+    stop: int,
+    w: child.Workshop,
+    shared: np.ndarray,
+    baton: np.ndarray,
+) -> None:
     """Fill places of the next generation until `turn` reaches `stop`. Each has its own random stream."""
     leave_python(baton)
     while True:
@@ -70,15 +78,24 @@ def _shared_ends(ours: np.ndarray, theirs: np.ndarray) -> int:
     for city in range(len(ours)):
         straight = ours[city] ^ theirs[city]
         crossed = ours[city] ^ (theirs[city] << 32 | theirs[city] >> 32)
-        count += int(straight >> 32 == 0) + int(straight << 32 == 0) + int(crossed >> 32 == 0) + int(crossed << 32 == 0)
+        count += (
+            int(straight >> 32 == 0)
+            + int(straight << 32 == 0)
+            + int(crossed >> 32 == 0)
+            + int(crossed << 32 == 0)
+        )
     return count
 
 
 @inline
-def _cross(d: Distances, w: child.Workshop, a: Tours, b: Tours, how: Breeding, stream: np.ndarray) -> bool:
+def _cross(
+    d: Distances, w: child.Workshop, a: Tours, b: Tours, how: Breeding, stream: np.ndarray
+) -> bool:
     """One crossover, whose result is its shortest child. Returns whether another could give something new."""
     count = find_cycles(w.cycles, a, b, stream, len(a.order) if how.halves else how.children)
-    floor = 0 if how.convergence else -child.FAR // 2  # Convergence mode holds a parent-child tournament.
+    floor = (
+        0 if how.convergence else -child.FAR // 2
+    )  # Convergence mode holds a parent-child tournament.
     best = floor
     for k in range(min(count, how.children)):
         size = 1

@@ -13,7 +13,16 @@ from harness_solvers.kernels.machine import add, load
 from harness_solvers.kernels.team import Team, enter_python, leave_python
 from harness_solvers.kernels.threads import LINE
 from harness_solvers.papers.ipso.params import THESIS_SETTINGS, ParallelParams, SyncParams
-from harness_solvers.papers.ipso.swarm import P, Swarm, copy_best, fly, leader, make_swarm, remember, report
+from harness_solvers.papers.ipso.swarm import (
+    P,
+    Swarm,
+    copy_best,
+    fly,
+    leader,
+    make_swarm,
+    remember,
+    report,
+)
 
 _QUEUE = 4
 _FAR = 1 << 62
@@ -49,13 +58,23 @@ def _solve(run: Run, advance: Any) -> None:
     swarm, threads = make_swarm(run), min(run.threads, run.params.m)
     shelves = _shelf(swarm, 1), _shelf(swarm, _QUEUE * threads)
     together, (sent, received) = Team(threads), locks.counters(2 * threads).reshape(2, -1)
-    shared = Shared(threads, together.baton, locks.counters(1), locks.counters(3), *shelves, sent, received)
+    shared = Shared(
+        threads, together.baton, locks.counters(1), locks.counters(3), *shelves, sent, received
+    )
     own = [(make_bench(run.instance), _shelf(swarm, 2), thread) for thread in range(threads)]
     interval = getattr(run.params, "sync_interval", 1)
     with together:
         for steps in run.slices():
             shared.tickets[0] = steps * threads
-            job = partial(advance, run.instance.distances, swarm, shared, run.steps - steps, run.steps, interval)
+            job = partial(
+                advance,
+                run.instance.distances,
+                swarm,
+                shared,
+                run.steps - steps,
+                run.steps,
+                interval,
+            )
             together(lambda thread, job=job: job(*own[thread]))  # type: ignore[misc]
             report(run, swarm)
 
@@ -80,9 +99,16 @@ def _copy(source: Shelf, slot: int, target: Shelf, into: int, n: int) -> None:
 
 @kernel
 def _synchronous(
-    d: Distances, swarm: Swarm, shared: Shared, start: int, stop: int, interval: int, bench: Bench, mine: Shelf,
+    d: Distances,
+    swarm: Swarm,
+    shared: Shared,
+    start: int,
+    stop: int,
+    interval: int,
+    bench: Bench,
+    mine: Shelf,
     thread: int,
-) -> None:  # fmt: skip
+) -> None:
     leave_python(shared.baton)
     first, last = _share(swarm, shared, thread)
     held = -1
@@ -102,9 +128,16 @@ def _synchronous(
 
 @kernel
 def _read_write_lock(
-    d: Distances, swarm: Swarm, shared: Shared, start: int, stop: int, interval: int, bench: Bench, mine: Shelf,
+    d: Distances,
+    swarm: Swarm,
+    shared: Shared,
+    start: int,
+    stop: int,
+    interval: int,
+    bench: Bench,
+    mine: Shelf,
     thread: int,
-) -> None:  # fmt: skip
+) -> None:
     leave_python(shared.baton)
     first, last = _share(swarm, shared, thread)
     while add(shared.tickets, 0, -1) > 0:
@@ -126,9 +159,16 @@ def _read_write_lock(
 
 @kernel
 def _producer_consumer(
-    d: Distances, swarm: Swarm, shared: Shared, start: int, stop: int, interval: int, bench: Bench, mine: Shelf,
+    d: Distances,
+    swarm: Swarm,
+    shared: Shared,
+    start: int,
+    stop: int,
+    interval: int,
+    bench: Bench,
+    mine: Shelf,
     thread: int,
-) -> None:  # fmt: skip
+) -> None:
     leave_python(shared.baton)
     first, last = _share(swarm, shared, thread)
     slot, last_sent = int(mine.lengths[LINE] < mine.lengths[0]), _FAR
@@ -143,7 +183,10 @@ def _producer_consumer(
                 _consume(shared, swarm.n)
         best, sent = leader(swarm, first, last), shared.sent[thread * LINE]
         length = swarm.lengths[best, P]
-        if length < min(last_sent, mine.lengths[slot * LINE]) and sent < load(shared.received, thread * LINE) + _QUEUE:
+        if (
+            length < min(last_sent, mine.lengths[slot * LINE])
+            and sent < load(shared.received, thread * LINE) + _QUEUE
+        ):
             _shelve(swarm, best, shared.queues, thread * _QUEUE + sent % _QUEUE)
             add(shared.sent, thread * LINE, 1)
             last_sent = length
@@ -188,15 +231,33 @@ def solve_pc(run: Run) -> None:
     _solve(run, _producer_consumer)
 
 
-_COMMON: dict[str, Any] = {"paper": HONJO, "step": "m particle moves", "paper_settings": THESIS_SETTINGS}
+_COMMON: dict[str, Any] = {
+    "paper": HONJO,
+    "step": "m particle moves",
+    "paper_settings": THESIS_SETTINGS,
+}
 SOLVERS = [
-    Solver("ipso-sync", solve_sync, SyncParams, description="IPSO on threads that meet to update g", **_COMMON),
     Solver(
-        "ipso-async-rwl", solve_rwl, ParallelParams, description="IPSO on threads that share g under a read-write lock",
-        deterministic=False, **_COMMON,
+        "ipso-sync",
+        solve_sync,
+        SyncParams,
+        description="IPSO on threads that meet to update g",
+        **_COMMON,
     ),
     Solver(
-        "ipso-async-pc", solve_pc, ParallelParams, description="IPSO on threads that send better tours down a queue",
-        deterministic=False, **_COMMON,
+        "ipso-async-rwl",
+        solve_rwl,
+        ParallelParams,
+        description="IPSO on threads that share g under a read-write lock",
+        deterministic=False,
+        **_COMMON,
     ),
-]  # fmt: skip
+    Solver(
+        "ipso-async-pc",
+        solve_pc,
+        ParallelParams,
+        description="IPSO on threads that send better tours down a queue",
+        deterministic=False,
+        **_COMMON,
+    ),
+]

@@ -21,8 +21,12 @@ _UNTIMED_SIZE = 32
 
 class IpsoParams(Params):
     m: int | None = param(None, 1, 4096, log=True, tune=(2, 512), help="Particles")
-    c1: float | None = param(None, 0, 1, log=True, tune=(0.01, 1), help="Longest path from p, as a share of the tour")
-    c2: float | None = param(None, 0, 1, log=True, tune=(0.01, 1), help="Longest path from g, as a share of the tour")
+    c1: float | None = param(
+        None, 0, 1, log=True, tune=(0.01, 1), help="Longest path from p, as a share of the tour"
+    )
+    c2: float | None = param(
+        None, 0, 1, log=True, tune=(0.01, 1), help="Longest path from g, as a share of the tour"
+    )
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         """Follow p if there are steps enough for that to converge, and otherwise g. docs/solvers/ipso.md has more."""
@@ -39,7 +43,9 @@ class IpsoParams(Params):
             c1, c2, m = 0.025, 0.6, min(1024, 60 * plenty)
         if fixed:  # Not rounded to the threads, or ipso-sync would no longer repeat ipso's search.
             return {"m": max(fixed, fewest), "c1": c1, "c2": c2}
-        shares = max(round(m / threads), math.ceil(max(2, fewest) / threads))  # As many for each thread.
+        shares = max(
+            round(m / threads), math.ceil(max(2, fewest) / threads)
+        )  # As many for each thread.
         return {"m": shares * threads, "c1": c1, "c2": c2}
 
 
@@ -60,4 +66,6 @@ class ParallelParams(IpsoParams):
 
 
 class SyncParams(ParallelParams):
-    sync_interval: int = param(1, 1, 100_000, log=True, tune=(1, 100), help="Steps between updates of g")
+    sync_interval: int = param(
+        1, 1, 100_000, log=True, tune=(1, 100), help="Steps between updates of g"
+    )

@@ -43,11 +43,21 @@ def _ring_leader(swarm: Swarm, i: int, reach: int) -> int:
 
 SOLVERS = [
     Solver(
-        "ipso", solve, IpsoParams, description="Particle swarm optimisation by path insertion", paper=HONJO, step=STEP,
+        "ipso",
+        solve,
+        IpsoParams,
+        description="Particle swarm optimisation by path insertion",
+        paper=HONJO,
+        step=STEP,
         paper_settings=THESIS_SETTINGS,
     ),
     Solver(
-        "ipso-local", solve, LocalParams, description="IPSO on a ring, each particle led by its best neighbour",
-        paper=HONJO, step=STEP, paper_settings={"*": {"m": 32, "c1": 0.7, "c2": 0.1}},
+        "ipso-local",
+        solve,
+        LocalParams,
+        description="IPSO on a ring, each particle led by its best neighbour",
+        paper=HONJO,
+        step=STEP,
+        paper_settings={"*": {"m": 32, "c1": 0.7, "c2": 0.1}},
     ),
-]  # fmt: skip
+]

@@ -38,7 +38,9 @@ def make_swarm(run: Run) -> Swarm:
         if i == 0:
             run.offer(x[0, : instance.n])
     c1, c2 = run.params.c1, run.params.c2
-    return Swarm(instance.n, c1, c2, x, x_edges, x.copy(), x_edges.copy(), lengths, rng.streams(run.rng, m))
+    return Swarm(
+        instance.n, c1, c2, x, x_edges, x.copy(), x_edges.copy(), lengths, rng.streams(run.rng, m)
+    )
 
 
 def report(run: Run, swarm: Swarm) -> None:
@@ -46,7 +48,9 @@ def report(run: Run, swarm: Swarm) -> None:
     best, symmetric = swarm.lengths[:, P].argmin(), run.instance.symmetric
     run.offer(swarm.p[best, : swarm.n])
     # Few enough samples to cost under 1% of a timed run.
-    if run.sample_due(min(50, (run.budget.seconds or np.inf) / (2e-6 * len(swarm.x) * swarm.n + 0.01))):
+    if run.sample_due(
+        min(50, (run.budget.seconds or np.inf) / (2e-6 * len(swarm.x) * swarm.n + 0.01))
+    ):
         x, p = edges.links_of(swarm.x[:, : swarm.n]), edges.links_of(swarm.p[:, : swarm.n])
         g = p[best : best + 1]
         run.record("Dx", edges.density(x, symmetric))
@@ -57,11 +61,15 @@ def report(run: Run, swarm: Swarm) -> None:
 
 
 @routine
-def fly(d: Distances, swarm: Swarm, bench: Bench, i: int, g: np.ndarray, g_edges: np.ndarray) -> None:
+def fly(
+    d: Distances, swarm: Swarm, bench: Bench, i: int, g: np.ndarray, g_edges: np.ndarray
+) -> None:
     """Move particle i: insert a random path of its p, then one of g, into its x."""
     n, stream = swarm.n, swarm.streams[i]
     own = int(swarm.c1 * rng.uniform(stream) * (n + 1))
-    take_path(swarm.p[i], swarm.p_edges[i], n, rng.below(stream, n), own, bench.own, bench.own_edges)
+    take_path(
+        swarm.p[i], swarm.p_edges[i], n, rng.below(stream, n), own, bench.own, bench.own_edges
+    )
     guide = int(swarm.c2 * rng.uniform(stream) * (n + 1))
     take_path(g, g_edges, n, rng.below(stream, n), guide, bench.guide, bench.guide_edges)
     swarm.lengths[i, X] = insert_paths(d, bench, swarm.x[i], swarm.x_edges[i], n, own, guide)
@@ -76,7 +84,9 @@ def remember(swarm: Swarm, i: int) -> None:
 
 
 @inline
-def copy_best(tour: np.ndarray, tour_edges: np.ndarray, into: np.ndarray, into_edges: np.ndarray, n: int) -> None:
+def copy_best(
+    tour: np.ndarray, tour_edges: np.ndarray, into: np.ndarray, into_edges: np.ndarray, n: int
+) -> None:
     move(into, 0, tour, 0, n)
     move(into_edges, 0, tour_edges, 0, n)
 

@@ -4,13 +4,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness import Budget, Distances, Instance, Params, Run, Solver, distance, kernel, param, routine
+from harness import (
+    Budget,
+    Distances,
+    Instance,
+    Params,
+    Run,
+    Solver,
+    distance,
+    kernel,
+    param,
+    routine,
+)
 from harness_solvers.citations import ISHIKAWA
 from harness_solvers.kernels import threads
 from harness_solvers.kernels.machine import add
 from harness_solvers.kernels.team import Team, enter_python, leave_python
 from harness_solvers.kernels.tours import after, before, random_tour, wrap
-from harness_solvers.papers.lco.moves import CITY, VIRTUAL, Cycle, bounding_points, make_cycle, organise, touch
+from harness_solvers.papers.lco.moves import (
+    CITY,
+    VIRTUAL,
+    Cycle,
+    bounding_points,
+    make_cycle,
+    organise,
+    touch,
+)
 from harness_solvers.papers.lco.plain import Growth
 
 _CHUNK = 4000  # Steps between looks at the clock.
@@ -19,18 +38,30 @@ _TASK, _DONE, _GAINED = range(3)
 
 class DividedParams(Params):
     growth: Growth | None = param(None, help="How r grows from 1 to half a path")
-    effort: float | None = param(None, 0.01, 1000, log=True, tune=(0.3, 100), help="Steps a city in each round")
-    first_paths: int | None = param(None, 2, 100_000, tune=False, help="d in the first round; auto is the root of n")
+    effort: float | None = param(
+        None, 0.01, 1000, log=True, tune=(0.3, 100), help="Steps a city in each round"
+    )
+    first_paths: int | None = param(
+        None, 2, 100_000, tune=False, help="d in the first round; auto is the root of n"
+    )
     last_paths: int = param(4, 2, 1000, log=True, tune=(2, 16), help="Where d stops falling")
-    shrink: float = param(0.1, 0.001, 0.9, log=True, tune=(0.01, 0.5), help="The share taken off d each round")
+    shrink: float = param(
+        0.1, 0.001, 0.9, log=True, tune=(0.01, 0.5), help="The share taken off d each round"
+    )
     threads: int = param(1, 1, 1024, help="Threads that improve paths side by side")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         steps = budget.steps or (budget.seconds or 0) / 1.5e-6
         effort = min(5.0, max(0.5, steps / instance.n / 150))
         rounds = steps / instance.n / (self.effort or effort)
-        growth = "linear" if rounds >= 100 else "exponential"  # Linear ends better, but its steps cost more.
-        return {"growth": growth, "effort": round(effort, 2), "first_paths": max(2, round(instance.n**0.5))}
+        growth = (
+            "linear" if rounds >= 100 else "exponential"
+        )  # Linear ends better, but its steps cost more.
+        return {
+            "growth": growth,
+            "effort": round(effort, 2),
+            "first_paths": max(2, round(instance.n**0.5)),
+        }
 
 
 class Round(NamedTuple):
@@ -50,7 +81,10 @@ class Round(NamedTuple):
 def solve(run: Run) -> None:
     run.step(0)
     n, params, points = run.instance.n, run.params, bounding_points(run.instance)
-    desks = [(make_cycle(2 * n, points, np.zeros(16, np.uint64)), threads.counters(1)) for _ in range(run.threads)]
+    desks = [
+        (make_cycle(2 * n, points, np.zeros(16, np.uint64)), threads.counters(1))
+        for _ in range(run.threads)
+    ]
     tour, paths = random_tour(run.rng, n), float(params.first_paths)
     run.offer(tour)
     with Team(run.threads) as together:
@@ -83,7 +117,14 @@ def divide(run: Run, tour: np.ndarray, paths: int) -> Round:
     seeds = run.rng.integers(2**64, size=paths + 1, dtype=np.uint64)
     tags, longest_first = np.arange(2 * paths) << 32, np.argsort(-steps - lengths, kind="stable")
     return Round(
-        tour, starts, ends | tags, steps, seeds, longest_first, threads.counters(1), run.params.growth == "linear"
+        tour,
+        starts,
+        ends | tags,
+        steps,
+        seeds,
+        longest_first,
+        threads.counters(1),
+        run.params.growth == "linear",
     )
 
 
@@ -97,7 +138,9 @@ def _work(run: Run, this: Round, cycle: Cycle, state: np.ndarray, baton: np.ndar
 
 
 @kernel
-def improve(d: Distances, this: Round, cycle: Cycle, state: np.ndarray, allowed: int, baton: np.ndarray) -> int:
+def improve(
+    d: Distances, this: Round, cycle: Cycle, state: np.ndarray, allowed: int, baton: np.ndarray
+) -> int:
     """Take tasks and do up to `allowed` of their steps. Returns how many. With 0, hand back the task as it is."""
     leave_python(baton)
     paths, done = len(this.starts) - 1, 0
@@ -130,7 +173,11 @@ def _close(d: Distances, this: Round, task: int, cycle: Cycle) -> None:
         cycle.items[i] = this.ends[i] if links else this.tour[this.starts[task] + i]
     for i in range(size):
         virtual = i % 2 == 0 if links else i == size - 1
-        cycle.edges[i] = VIRTUAL if virtual else distance(d, cycle.items[i] & CITY, cycle.items[after(i, size)] & CITY)
+        cycle.edges[i] = (
+            VIRTUAL
+            if virtual
+            else distance(d, cycle.items[i] & CITY, cycle.items[after(i, size)] & CITY)
+        )
     cycle.stream[0] = this.seeds[task]
     touch(cycle, size, 0, size)
 
@@ -165,7 +212,12 @@ def join(this: Round, tour: np.ndarray) -> None:
 
 SOLVERS = [
     Solver(
-        "lco-dc", solve, DividedParams, description="LCO on the paths of a divided tour, in parallel",
-        paper=ISHIKAWA, step="one move over one window", symmetric_only=True,
+        "lco-dc",
+        solve,
+        DividedParams,
+        description="LCO on the paths of a divided tour, in parallel",
+        paper=ISHIKAWA,
+        step="one move over one window",
+        symmetric_only=True,
     )
-]  # fmt: skip
+]

@@ -13,11 +13,19 @@ from harness import Distances, Instance, distance, inline, routine
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.tours import after, at, before, reverse, wrap
 
-VIRTUAL = -(1 << 59)  # The length of an edge that may not be removed: no move that removes it can gain.
+VIRTUAL = -(
+    1 << 59
+)  # The length of an edge that may not be removed: no move that removes it can gain.
 CITY = (1 << 32) - 1  # An item is a city, with room for a tag in the high bits.
 _SMALL, _LARGE = 4, 8  # Blocks are 2**4 and 2**8 places.
 _UNKNOWN = -1.0
-_LOWER_BOUND = {"ATT": 10**-0.5, "MAX_2D": 2**-0.5, "MAX_3D": 2**-0.5, "GEO": 6378.0, "GREAT_CIRCLE": 6371.0}
+_LOWER_BOUND = {
+    "ATT": 10**-0.5,
+    "MAX_2D": 2**-0.5,
+    "MAX_3D": 2**-0.5,
+    "GEO": 6378.0,
+    "GREAT_CIRCLE": 6371.0,
+}
 
 
 class Cycle(NamedTuple):
@@ -37,7 +45,9 @@ def bounding_points(instance: Instance) -> np.ndarray:
     if instance.points is None:
         return np.zeros((instance.n, 2))
     points = instance.points[:, :2] - instance.points[0, :2]
-    return np.ascontiguousarray(points * (instance.scale * _LOWER_BOUND.get(instance.weight_type, 1) * (1 - 1e-9)))
+    return np.ascontiguousarray(
+        points * (instance.scale * _LOWER_BOUND.get(instance.weight_type, 1) * (1 - 1e-9))
+    )
 
 
 def make_cycle(size: int, points: np.ndarray, stream: np.ndarray) -> Cycle:
@@ -52,7 +62,11 @@ def touch(cycle: Cycle, n: int, first: int, count: int) -> None:
     place, left = wrap(first - 2, n), min(count + 4, n)
     while left > 0:
         block = place >> _SMALL
-        cycle.small[block, 4], cycle.large[place >> _LARGE, 4], cycle.smooth[block] = _UNKNOWN, _UNKNOWN, False
+        cycle.small[block, 4], cycle.large[place >> _LARGE, 4], cycle.smooth[block] = (
+            _UNKNOWN,
+            _UNKNOWN,
+            False,
+        )
         stride = min((block + 1) << _SMALL, n) - place
         place, left = wrap(place + stride, n), left - stride
 
@@ -62,7 +76,10 @@ def _measure_small(cycle: Cycle, n: int, block: int) -> None:
     left, right, low, high, longest = np.inf, -np.inf, np.inf, -np.inf, 0
     for place in range((block << _SMALL) - 1, min((block + 1) << _SMALL, n) + 1):
         i = at(wrap(place, n))
-        x, y = cycle.points[at(cycle.items[i] & CITY), 0], cycle.points[at(cycle.items[i] & CITY), 1]
+        x, y = (
+            cycle.points[at(cycle.items[i] & CITY), 0],
+            cycle.points[at(cycle.items[i] & CITY), 1],
+        )
         left, right, low, high = min(left, x), max(right, x), min(low, y), max(high, y)
         longest = max(longest, cycle.edges[i])
     box = cycle.small[block]
@@ -73,16 +90,26 @@ def _measure_small(cycle: Cycle, n: int, block: int) -> None:
 def _measure_large(cycle: Cycle, n: int, block: int) -> None:
     box = cycle.large[block]
     box[0], box[1], box[2], box[3], box[4] = np.inf, -np.inf, np.inf, -np.inf, 0.0
-    for part in range(block << (_LARGE - _SMALL), (min((block + 1) << _LARGE, n) - 1 >> _SMALL) + 1):
+    for part in range(
+        block << (_LARGE - _SMALL), (min((block + 1) << _LARGE, n) - 1 >> _SMALL) + 1
+    ):
         if cycle.small[part, 4] == _UNKNOWN:
             _measure_small(cycle, n, part)
         for k in range(5):
-            box[k] = min(box[k], cycle.small[part, k]) if k == 0 or k == 2 else max(box[k], cycle.small[part, k])
+            box[k] = (
+                min(box[k], cycle.small[part, k])
+                if k == 0 or k == 2
+                else max(box[k], cycle.small[part, k])
+            )
 
 
 @inline
 def _out_of_reach(box: np.ndarray, x: float, y: float, reach: float) -> bool:
-    dx, dy, reach = max(box[0] - x, x - box[1], 0.0), max(box[2] - y, y - box[3], 0.0), max(reach, box[4])
+    dx, dy, reach = (
+        max(box[0] - x, x - box[1], 0.0),
+        max(box[2] - y, y - box[3], 0.0),
+        max(reach, box[4]),
+    )
     return dx * dx + dy * dy >= reach * reach
 
 
@@ -144,7 +171,11 @@ def _try_swap(d: Distances, cycle: Cycle, n: int, i: int, j: int) -> int:
 @inline
 def _block_left(place: int, way: int, shift: int, n: int) -> int:
     """Places from here to the end of the block, going this way."""
-    return min(((place >> shift) + 1) << shift, n) - place if way > 0 else (place & ((1 << shift) - 1)) + 1
+    return (
+        min(((place >> shift) + 1) << shift, n) - place
+        if way > 0
+        else (place & ((1 << shift) - 1)) + 1
+    )
 
 
 @routine
@@ -196,7 +227,9 @@ def smooth(d: Distances, cycle: Cycle, n: int, i: int, r: int) -> int:
 
 
 @routine
-def organise(d: Distances, cycle: Cycle, n: int, first: int, stop: int, total: int, linear: bool) -> int:
+def organise(
+    d: Distances, cycle: Cycle, n: int, first: int, stop: int, total: int, linear: bool
+) -> int:
     """Do steps `first` to `stop` of an LCO whose r grows from 1 to n/2 over `total` steps. Returns the gain."""
     widest, gained, r = min(n // 2, n - 3), 0, 1
     for step in range(first, stop if widest > 0 else first):
@@ -204,5 +237,9 @@ def organise(d: Distances, cycle: Cycle, n: int, first: int, stop: int, total: i
             share = min(1.0, 1.1 * (step + 1) / total)  # The last tenth works at the full width.
             r = max(1, int(widest * share if linear else widest**share + 0.5))
         centre, draw = rng.below(cycle.stream, n), rng.below(cycle.stream, 5)
-        gained += smooth(d, cycle, n, centre, r) if draw == 4 else exchange(d, cycle, n, centre, r, draw < 2)
+        gained += (
+            smooth(d, cycle, n, centre, r)
+            if draw == 4
+            else exchange(d, cycle, n, centre, r, draw < 2)
+        )
     return gained

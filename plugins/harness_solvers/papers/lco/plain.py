@@ -18,10 +18,14 @@ Growth = Literal["exponential", "linear"]
 
 class LcoParams(Params):
     growth: Growth = param("exponential", help="How r grows from 1 to n/2")
-    effort: int | None = param(None, 1, 100_000, log=True, tune=(2, 1000), help="Steps a city over which r grows")
+    effort: int | None = param(
+        None, 1, 100_000, log=True, tune=(2, 1000), help="Steps a city over which r grows"
+    )
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        return {"effort": 3 if instance.n <= 1000 else 20}  # On few cities, more fresh starts beat slower growth.
+        return {
+            "effort": 3 if instance.n <= 1000 else 20
+        }  # On few cities, more fresh starts beat slower growth.
 
 
 def solve(run: Run) -> None:
@@ -35,14 +39,20 @@ def solve(run: Run) -> None:
         while idle < _PATIENCE * n and (steps := pace.take(_PATIENCE * n)):
             # If the budget is too short for the effort, r grows with the budget instead.
             share = (run.progress - began) / max(1 - began, 1e-9) / _GROWING_SHARE
-            first = max(done, min(int(total * share) - steps, done + math.ceil(_LONGEST_LEAP * total)))
-            gain = advance(instance.distances, cycle, n, first, first + steps, total, linear, done == 0)
+            first = max(
+                done, min(int(total * share) - steps, done + math.ceil(_LONGEST_LEAP * total))
+            )
+            gain = advance(
+                instance.distances, cycle, n, first, first + steps, total, linear, done == 0
+            )
             done, idle = first + steps, 0 if gain or first < total else idle + steps
             run.offer(cycle.items)
 
 
 @kernel
-def advance(d: Distances, cycle: Cycle, n: int, first: int, stop: int, total: int, linear: bool, fresh: bool) -> int:
+def advance(
+    d: Distances, cycle: Cycle, n: int, first: int, stop: int, total: int, linear: bool, fresh: bool
+) -> int:
     if fresh:
         touch(cycle, n, 0, n)
     return organise(d, cycle, n, first, stop, total, linear)
@@ -50,7 +60,12 @@ def advance(d: Distances, cycle: Cycle, n: int, first: int, stop: int, total: in
 
 SOLVERS = [
     Solver(
-        "lco", solve, LcoParams, description="Local clustering organisation", paper=ISHIKAWA,
-        step="one move over one window", symmetric_only=True,
+        "lco",
+        solve,
+        LcoParams,
+        description="Local clustering organisation",
+        paper=ISHIKAWA,
+        step="one move over one window",
+        symmetric_only=True,
     )
-]  # fmt: skip
+]

@@ -42,7 +42,10 @@ class Circle(NamedTuple):
 
 def make_circle(ends: np.ndarray, generator: np.random.Generator) -> Circle:
     count = len(ends)
-    positions, velocities = generator.uniform(0, CIRCUMFERENCE, count), generator.uniform(SLOWEST, FASTEST, count)
+    positions, velocities = (
+        generator.uniform(0, CIRCUMFERENCE, count),
+        generator.uniform(SLOWEST, FASTEST, count),
+    )
     order, fused = np.argsort(positions).astype(np.int32), bool((ends[:, 0] != ends[:, 1]).any())
     places, buckets = np.argsort(order).astype(np.int32), np.zeros(count + 2, np.int32)
     return Circle(
@@ -70,7 +73,10 @@ def search(d: Distances, circle: Circle, rule: Rule, steps: int) -> int:
         for i in range(count):
             moved = circle.positions[i] + circle.velocities[i] * rule.dt
             circle.positions[i] = moved - CIRCUMFERENCE * np.floor(moved / CIRCUMFERENCE)
-            slowest, fastest = min(slowest, circle.velocities[i]), max(fastest, circle.velocities[i])
+            slowest, fastest = (
+                min(slowest, circle.velocities[i]),
+                max(fastest, circle.velocities[i]),
+            )
         if fastest - slowest < 1e-9:
             return step
         _sort(circle)
@@ -88,7 +94,12 @@ def search(d: Distances, circle: Circle, rule: Rule, steps: int) -> int:
 
 @inline
 def _sort(circle: Circle) -> None:
-    count, order, buckets, positions = len(circle.order), circle.order, circle.buckets, circle.positions
+    count, order, buckets, positions = (
+        len(circle.order),
+        circle.order,
+        circle.buckets,
+        circle.positions,
+    )
     scale = count / CIRCUMFERENCE
     for i in range(count + 2):
         buckets[i] = 0
@@ -131,16 +142,22 @@ def _length(d: Distances, circle: Circle) -> int:
 
 
 @kernel
-def best_flips(d: Distances, ends: np.ndarray, order: np.ndarray, costs: np.ndarray, flips: np.ndarray) -> None:
+def best_flips(
+    d: Distances, ends: np.ndarray, order: np.ndarray, costs: np.ndarray, flips: np.ndarray
+) -> None:
     """Which particles face backwards in the tour that `_length` prices. `costs` is 2 by count by 2."""
     count, best, first, last = len(order), _FAR, 0, 0
     for start in range(2):
         costs[start, 0, start], costs[start, 0, 1 - start] = 0, _FAR
         for place in range(1, count):
             for flip in range(2):
-                costs[start, place, flip] = _cheaper_entry(d, ends, order, costs[start], place, flip)[0]
+                costs[start, place, flip] = _cheaper_entry(
+                    d, ends, order, costs[start], place, flip
+                )[0]
         for flip in range(2):
-            total = costs[start, -1, flip] + distance(d, ends[order[-1], 1 - flip], ends[order[0], start])
+            total = costs[start, -1, flip] + distance(
+                d, ends[order[-1], 1 - flip], ends[order[0], start]
+            )
             if total < best:
                 best, first, last = total, start, flip
     flips[-1] = last
@@ -164,7 +181,10 @@ def _newly_adjacent(circle: Circle, place: int) -> bool:
     count = len(circle.order)
     return (
         1
-        < abs(circle.places[at(circle.order[place])] - circle.places[at(circle.order[after(place, count)])])
+        < abs(
+            circle.places[at(circle.order[place])]
+            - circle.places[at(circle.order[after(place, count)])]
+        )
         < count - 1
     )
 
@@ -197,16 +217,24 @@ def _adjust(circle: Circle, rule: Rule, first: int, size: int) -> None:
             for k in range(gap, size):
                 speed, j = velocities[order[wrap(first + k, count)]], k
                 while j >= gap and velocities[order[wrap(first + j - gap, count)]] > speed:
-                    velocities[order[wrap(first + j, count)]] = velocities[order[wrap(first + j - gap, count)]]
+                    velocities[order[wrap(first + j, count)]] = velocities[
+                        order[wrap(first + j - gap, count)]
+                    ]
                     j -= gap
                 velocities[order[wrap(first + j, count)]] = speed
-    shared = mean if rule.kind == _MEAN else SLOWEST + (FASTEST - SLOWEST) * rng.uniform(circle.stream)
+    shared = (
+        mean if rule.kind == _MEAN else SLOWEST + (FASTEST - SLOWEST) * rng.uniform(circle.stream)
+    )
     rear = circle.positions[order[first]]
     span = (circle.positions[order[wrap(first + size - 1, count)]] - rear) % CIRCUMFERENCE
     spacing = min(span / (size - 1), rule.width * CIRCUMFERENCE / count)
     for k in range(size):
         particle = order[wrap(first + k, count)]
         own = velocities[particle]
-        velocities[particle] = rule.beta * (own + rule.alpha * (mean - own)) if rule.kind == _SORT else shared
+        velocities[particle] = (
+            rule.beta * (own + rule.alpha * (mean - own)) if rule.kind == _SORT else shared
+        )
         if rule.kind == _RANDOM_WIDTH:
-            circle.positions[particle] = (rear + (span - spacing * (size - 1)) / 2 + spacing * k) % CIRCUMFERENCE
+            circle.positions[particle] = (
+                rear + (span - spacing * (size - 1)) / 2 + spacing * k
+            ) % CIRCUMFERENCE

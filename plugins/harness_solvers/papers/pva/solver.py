@@ -11,12 +11,20 @@ from harness_solvers.papers.pva.circle import BEST, RULES, Rule, best_flips, mak
 
 
 class PvaParams(Params):
-    rule: Literal["mean", "random", "random-width", "sort"] = param("random", help="A group's new velocities")
+    rule: Literal["mean", "random", "random-width", "sort"] = param(
+        "random", help="A group's new velocities"
+    )
     merge: bool = param(True, tune=False, help="Fuse the paths that several searches agree on")
     searches: int | None = param(None, 2, 32, tune=(2, 6), help="Searches between merges")
-    search_steps: int | None = param(None, 1, 10**7, log=True, tune=(10, 20_000), help="Steps of one search")
-    dt: float | None = param(None, 1e-6, 100, log=True, tune=(1e-3, 3), help="The time step, with no particle fused")
-    width: float = param(0.1, 1e-6, 1, log=True, tune=(0.001, 1), help="random-width's spacing, in mean gaps")
+    search_steps: int | None = param(
+        None, 1, 10**7, log=True, tune=(10, 20_000), help="Steps of one search"
+    )
+    dt: float | None = param(
+        None, 1e-6, 100, log=True, tune=(1e-3, 3), help="The time step, with no particle fused"
+    )
+    width: float = param(
+        0.1, 1e-6, 1, log=True, tune=(0.001, 1), help="random-width's spacing, in mean gaps"
+    )
     alpha: float = param(0.9, 0, 1, help="sort's pull toward the mean")
     beta: float = param(1.0, 0.01, 1, tune=(0.8, 1), help="sort's damping")
     restart: bool = param(True, tune=False, help="Start afresh while budget remains")
@@ -24,7 +32,9 @@ class PvaParams(Params):
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
         """More searches between merges end better, and so do longer ones, but only if the merging gets to finish."""
         n, wanted = instance.n, self.search_steps or 100
-        searches = self.searches or next((k for k in (4, 3) if _affordable(budget, n, _to_agree(n, k)) >= wanted), 2)
+        searches = self.searches or next(
+            (k for k in (4, 3) if _affordable(budget, n, _to_agree(n, k)) >= wanted), 2
+        )
         steps = _affordable(budget, n, _to_agree(n, searches) if self.merge else 1)
         return {
             "searches": searches,
@@ -62,7 +72,9 @@ def solve(run: Run) -> None:
     while True:
         particles = Particles(np.arange(n, dtype=np.int32), np.arange(n + 1))
         while len(particles.starts) > 2:
-            tours = [_search(run, particles, pace) for _ in range(params.searches if params.merge else 1)]
+            tours = [
+                _search(run, particles, pace) for _ in range(params.searches if params.merge else 1)
+            ]
             if pace.finished:
                 return
             if not params.merge:
@@ -95,7 +107,9 @@ def unfold(d: Distances, particles: Particles, ends: np.ndarray, order: np.ndarr
     best_flips(d, ends, order, np.zeros((2, len(order), 2), np.int64), flips)
     first, sizes = particles.starts[order], np.diff(particles.starts)[order]
     along = np.arange(len(particles.cities)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-    return particles.cities[np.repeat(first + flips * (sizes - 1), sizes) + along * np.repeat(1 - 2 * flips, sizes)]
+    return particles.cities[
+        np.repeat(first + flips * (sizes - 1), sizes) + along * np.repeat(1 - 2 * flips, sizes)
+    ]
 
 
 def fuse(tours: list[np.ndarray]) -> Particles:
@@ -112,7 +126,13 @@ def fuse(tours: list[np.ndarray]) -> Particles:
 
 SOLVERS = [
     Solver(
-        "pva", solve, PvaParams, description="Particle velocity adjustment, with particle merging", paper=IDE,
-        step="one time step of one search", symmetric_only=True, paper_settings={"*": {"search_steps": 10_000}},
+        "pva",
+        solve,
+        PvaParams,
+        description="Particle velocity adjustment, with particle merging",
+        paper=IDE,
+        step="one time step of one search",
+        symmetric_only=True,
+        paper_settings={"*": {"search_steps": 10_000}},
     )
-]  # fmt: skip
+]
