@@ -38,6 +38,7 @@ def make_cell(
     choice: Choice, instance: Instance, budget: Budget, most_threads: int, experiment: str = ""
 ) -> Cell:
     solver, params = choice.solver, choice.params
+    budget = budget.for_size(instance.n)
     try:
         if not (skip := solver.cannot_solve(instance, budget)):
             params = params.resolved(instance, budget)

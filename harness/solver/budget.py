@@ -1,6 +1,5 @@
 """How long a run may take."""
 
-import math
 import re
 from dataclasses import dataclass
 from numbers import Integral
@@ -8,27 +7,47 @@ from numbers import Integral
 from harness.errors import InputError
 
 _UNITS = {"": 1.0, "s": 1.0, "ms": 1e-3, "m": 60.0, "min": 60.0, "h": 3600.0}
+_TIME = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?)\s*(?P<unit>ms|s|min|m|h|)"
+    r"\s*(?P<per_city>/\s*city)?"
+)
+_SHORTEST = 1e-3
 _LONGEST = 365 * 86400
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Seconds or steps for one run. Exactly one is set."""
+    """Seconds or steps for one run. In the budget that a solver sees, exactly one is set."""
 
     seconds: float | None = None
     steps: int | None = None
+    seconds_per_city: float | None = None
+    """In place of both, until `for_size` turns it into seconds."""
 
     @staticmethod
     def of(budget: float | str | None = None, steps: int | None = None) -> "Budget":
         """From what a user gave. With neither, one second."""
-        if steps is None:
-            return Budget(seconds=_seconds(1 if budget is None else budget))
-        if budget is not None:
-            raise InputError("Give a budget or a step count, not both.")
-        return Budget(steps=whole("steps", steps, 1))
+        if steps is not None:
+            if budget is not None:
+                raise InputError("Give a budget or a step count, not both.")
+            return Budget(steps=whole("steps", steps, 1))
+        if budget is None:
+            return Budget(seconds=1.0)
+        return _timed(budget)
+
+    def for_size(self, n: int) -> "Budget":
+        """The budget of a run on n cities."""
+        if self.seconds_per_city is None:
+            return self
+        seconds = min(max(self.seconds_per_city * n, _SHORTEST), _LONGEST)
+        return Budget(seconds=round(seconds, 9))
 
     def __str__(self) -> str:
-        return f"{self.steps:,} steps" if self.seconds is None else f"{self.seconds:g} s"
+        if self.seconds_per_city is not None:
+            return f"{1000 * self.seconds_per_city:g} ms/city"
+        if self.seconds is None:
+            return f"{self.steps:,} steps"
+        return f"{self.seconds:g} s"
 
 
 def whole(name: str, value: object, low: int, high: int = 10**15) -> int:
@@ -45,16 +64,15 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 
 
-def _seconds(budget: float | str) -> float:
-    match = re.fullmatch(
-        r"([0-9.]+(?:e[+-]?[0-9]+)?)\s*(ms|s|min|m|h|)", str(budget).strip().lower()
+def _timed(budget: float | str) -> Budget:
+    match = _TIME.fullmatch(str(budget).strip().lower())
+    if match:
+        seconds = round(float(match["number"]) * _UNITS[match["unit"]], 9)
+        if match["per_city"] and 0 < seconds <= _LONGEST:
+            return Budget(seconds_per_city=seconds)
+        if _SHORTEST <= seconds <= _LONGEST:
+            return Budget(seconds=seconds)
+    raise InputError(
+        "A budget must be from 1ms to 8760h, written like 60, 500ms, 10m, 2h or 2ms/city, "
+        f"not {budget!r}."
     )
-    try:
-        seconds = float(match[1]) * _UNITS[match[2]] if match else math.nan
-    except ValueError:
-        seconds = math.nan
-    if not 1e-3 <= seconds <= _LONGEST:
-        raise InputError(
-            f"A budget must be from 1ms to 8760h, written like 60, 500ms, 10m or 2h, not {budget!r}."
-        )
-    return round(seconds, 9)
