@@ -3,7 +3,9 @@
 from importlib import import_module
 
 import harness
+from harness_solvers import outside
 
+# Each module has a list SOLVERS. `harness solvers` shows them in this order.
 _MODULES = [
     "papers.ipso.serial",
     "papers.ipso.parallel",
@@ -17,7 +19,7 @@ _MODULES = [
     "reference.eax",
     "reference.chained_lk",
     "reference.auto",
-    "outside.fast_tsp",
+    *(f"outside.{name}" for name in outside.MODULES),
     "classics.construction",
     "classics.local_search",
     "classics.aco",

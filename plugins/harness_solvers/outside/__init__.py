@@ -1,1 +1,3 @@
 """Other people's solvers, which are installed separately."""
+
+MODULES = ["fast_tsp"]
