@@ -1,46 +1,33 @@
 """Prepares stored runs for analysis."""
 
-import numpy as np
 import pandas as pd
 
+from harness.analysis.anytime import TARGET_GAP
+from harness.analysis.gaps import with_gaps
+from harness.analysis.labels import Meta, labelled_apart
 
-def prepare(runs: pd.DataFrame) -> pd.DataFrame:
+# What a run is taken to have when its store does not say.
+_UNSTATED = {
+    "earlier_failures": 0,
+    "speed": float("nan"),
+    "designed_low": float("nan"),
+    "designed_high": float("nan"),
+}
+
+
+def prepare(stored: pd.DataFrame, meta: Meta | None = None) -> pd.DataFrame:
     """Drop runs that appear twice, label unlike runs apart, and add gaps."""
-    runs = runs.drop_duplicates(["experiment", "solver", "key"]).reset_index(drop=True)
-    return _with_gaps(_labelled_apart(runs))
+    meta = meta or {}
+    missing = {name: value for name, value in _UNSTATED.items() if name not in stored}
+    runs = _once_each(stored.assign(**missing))
+    runs["forbidden"] = runs["flags"].astype(str).str.contains("forbidden-edge")
+    runs["target_gap"] = float(meta.get("target_gap", TARGET_GAP))
+    return with_gaps(labelled_apart(runs, meta), meta)
 
 
-def _labelled_apart(runs: pd.DataFrame) -> pd.DataFrame:
-    """Merged folders and studies can use one name for different things. They must never be pooled."""
-    runs = runs.assign(problem=runs.instance, setting=runs.key.str[:24])
-    if runs.empty:
-        return runs
-    runs["instance"] = _numbered(runs, "instance", ["instance"], "digest")
-    if runs.experiment.nunique() > 1:
-        runs["instance"] = runs.instance.where(
-            runs.experiment == "", runs.instance + " (" + runs.experiment + ")"
-        )
-    mixed = runs.groupby("instance").budget.transform("nunique") > 1
-    runs["instance"] = runs.instance.where(~mixed, runs.instance + " at " + runs.budget.astype(str))
-    runs["solver"] = _numbered(runs, "solver", ["solver", "instance"], "setting")
-    return runs
-
-
-def _numbered(runs: pd.DataFrame, label: str, within: list[str], identity: str) -> pd.Series:
-    number = (
-        runs.groupby(within)[identity]
-        .transform(lambda values: pd.factorize(values)[0] + 1)
-        .astype(int)
-    )
-    return runs[label].where(number == 1, runs[label] + " [" + number.astype(str) + "]")
-
-
-def _with_gaps(runs: pd.DataFrame) -> pd.DataFrame:
-    reference = runs.optimum.fillna(runs.groupby("digest").length.transform("min"))
-    # Real-valued lengths of one tour differ in the last digits, depending on where the sum starts.
-    hit = np.isclose(runs.length, reference, rtol=1e-12, atol=0) & (reference % 1 != 0) | (
-        runs.length == reference
-    )
-    gap = (100 * (runs.length - reference) / reference.where(reference > 0)).mask(hit, 0.0)
-    gap_to = np.where(runs.optimum.notna(), "optimum", "best found")
-    return runs.assign(reference=reference, gap_percent=gap, hit=hit, gap_to=gap_to)
+def _once_each(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of a run that two folders hold, keep the first that was not skipped."""
+    runs = runs.reset_index(drop=True)
+    skipped_last = (runs.status == "skipped").sort_values(kind="stable").index
+    kept = runs.loc[skipped_last].drop_duplicates(["experiment", "solver", "key"])
+    return kept.sort_index().reset_index(drop=True)

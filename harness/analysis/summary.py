@@ -1,39 +1,56 @@
 """The results table."""
 
+import numpy as np
 import pandas as pd
+
+from harness.analysis import anytime
+from harness.problem.load import gap_percent
+
+COLUMNS = """
+solver instance runs gap_min gap_mean gap_max gap_sd hits gap_to length_mean seconds_to_optimum
+seconds_mean steps_mean threads failed skipped flagged budget n reference bound above_bound
+target_gap ert_seconds ert_steps primal_integral earlier_failures forbidden outside_design tuned_on
+""".split()
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each instance and solver. Runs with no tour are counted, and left out of the statistics."""
-    runs = runs.assign(
+    """A row for each instance and solver. Runs with no tour are counted, but are in no mean gap."""
+    runs = runs.join(anytime.run_measures(runs)).assign(
         skipped=runs.status == "skipped",
         failed=runs.length.isna() & (runs.status != "skipped"),
         flagged=(runs["flags"] != "") | (runs.status == "overran"),
-        to_optimum=runs.best_seconds.where(runs.hit & runs.optimum.notna()),
+        outside_design=(runs.n < runs.designed_low) | (runs.n > runs.designed_high),
     )
-    table = runs.groupby(["instance", "solver"], sort=False).agg(
+    groups = runs.groupby(["instance", "solver"], sort=False)
+    table = groups.agg(
         runs=("length", "count"),
         gap_min=("gap_percent", "min"),
         gap_mean=("gap_percent", "mean"),
         gap_max=("gap_percent", "max"),
         gap_sd=("gap_percent", "std"),
         hits=("hit", "sum"),
-        gap_to=("gap_to", "first"),
         length_mean=("length", "mean"),
-        seconds_to_optimum=("to_optimum", "mean"),
         seconds_mean=("seconds", "mean"),
         steps_mean=("steps", "mean"),
         threads=("threads", "max"),
-        failed=("failed", "sum"),
-        skipped=("skipped", "sum"),
-        flagged=("flagged", "sum"),
-        budget=("budget", "first"),
+        primal_integral=("primal_gap", "mean"),
     )
-    table = table.reset_index()
-    by_instance = table.assign(place=pd.factorize(table.instance)[0]).sort_values(
-        "place", kind="stable"
+    alike = ["gap_to", "budget", "n", "reference", "bound", "target_gap", "outside_design"]
+    table = table.join(groups[[*alike, "tuned_on"]].first())
+    table = table.join(
+        groups[["failed", "skipped", "flagged", "earlier_failures", "forbidden"]].sum()
     )
-    return by_instance[["solver", *table.columns.drop("solver")]].reset_index(drop=True)
+    spent = ["reached", "seconds_spent", "steps_spent", "at_optimum", "seconds_for_optimum"]
+    totals = groups[spent].sum(min_count=1)
+    to_optimum = anytime.expected_cost(totals.seconds_for_optimum, totals.at_optimum)
+    table = table.assign(
+        seconds_to_optimum=to_optimum.replace(np.inf, np.nan),
+        ert_seconds=anytime.expected_cost(totals.seconds_spent, totals.reached),
+        ert_steps=anytime.expected_cost(totals.steps_spent, totals.reached),
+        above_bound=gap_percent(table.length_mean, table.bound.where(table.bound > 0)),
+    ).reset_index()
+    by_instance = np.argsort(pd.factorize(table.instance)[0], kind="stable")
+    return table.iloc[by_instance][COLUMNS].reset_index(drop=True)
 
 
 def ranked(rows: pd.DataFrame) -> pd.DataFrame:
