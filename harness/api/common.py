@@ -1,12 +1,14 @@
 """How the verbs that store runs finish."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from harness.analysis.comparison import Comparison
+from harness.api.results import Results
 from harness.engine.engine import Engine
 from harness.engine.store.records import Records, read_records
+from harness.problem.instance import Instance
 from harness.report.tables import write_csvs
 
 
@@ -23,9 +25,9 @@ def even_if_stopped(engine: Engine, finish: Callable[[], None]) -> Iterator[None
     finish()
 
 
-def results_of(engine: Engine) -> tuple[Comparison, Records]:
+def results_of(engine: Engine, instances: Sequence[Instance] = ()) -> tuple[Results, Records]:
     records = read_records(engine.store.db)
-    return Comparison(records.runs, records.planned), records
+    return Results(records), records
 
 
 def publish(comparison: Comparison, records: Records, folder: Path) -> Path:

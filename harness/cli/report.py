@@ -4,6 +4,17 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+Best = Annotated[
+    Path | None, Option(metavar="FILE", help="Best known values: a CSV of instance, length.")
+]
+Reported = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Published results: a CSV of solver, instance, and length or mean, sd, runs.",
+    ),
+]
+
 
 def command(
     folders: Annotated[list[Path], Argument(metavar="DIR...", help="Several are merged.")],
