@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis import anytime
-from harness.problem.load import gap_percent
+
 
 COLUMNS = """
 solver instance runs gap_min gap_mean gap_max gap_sd hits gap_to length_mean seconds_to_optimum
@@ -47,7 +47,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         seconds_to_optimum=to_optimum.replace(np.inf, np.nan),
         ert_seconds=anytime.expected_cost(totals.seconds_spent, totals.reached),
         ert_steps=anytime.expected_cost(totals.steps_spent, totals.reached),
-        above_bound=gap_percent(table.length_mean, table.bound.where(table.bound > 0)),
+        above_bound=100 * (table.length_mean / table.bound - 1),
     ).reset_index()
     by_instance = np.argsort(pd.factorize(table.instance)[0], kind="stable")
     return table.iloc[by_instance][COLUMNS].reset_index(drop=True)

@@ -62,7 +62,10 @@ def reference_meta(
     instances: Sequence[Instance], best: Table | None = None, reported: Table | None = None
 ) -> dict[str, Any]:
     """What a store keeps of the instances' own stated bests, and of the two tables."""
-    stated = {instance.digest: load.stated_best(instance) for instance in instances}
+    stated = {
+        instance.digest: getattr(load, "stated_best", lambda _: None)(instance)
+        for instance in instances
+    }
     meta = {"best": {digest: length for digest, length in stated.items() if length is not None}}
     names = Names((instance.name, instance.digest) for instance in instances)
     return with_tables(meta, names, best, reported)
