@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
-from harness import sources
+from harness.sources import imports as sources
 from harness.files import cache_dir
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -8,6 +8,7 @@ from harness.engine.engine import Resources
 os.environ["HARNESS_OFFLINE"] = (
     "1"  # No test reaches for the network; those of downloads serve their own.
 )
+os.environ["HARNESS_KEEP_STARVED"] = "1"  # Tests run side by side, so the machine is never quiet.
 settings.register_profile(
     "quick",
     max_examples=40,

@@ -28,6 +28,7 @@ Memory = Annotated[
     str | None, Option(metavar="SIZE", help="Stop a run whose worker grows past this, such as 2GB.")
 ]
 Pin = Annotated[bool, Option("--pin", help="Pin each run to its cores.")]
+Fresh = Annotated[bool, Option("--fresh", help="Set stored runs aside, and do them all again.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
 ]

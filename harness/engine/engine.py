@@ -14,6 +14,8 @@ from harness.engine.job import Limits, Result, Setting
 from harness.engine.plan import Cell, Job, make_cell
 from harness.engine.pool import LocalBackend
 from harness.engine.process.usage import parse_memory
+from harness.engine.starvation import Retries
+from harness.engine.store.reruns import explain_reruns
 from harness.engine.store.writer import Store
 from harness.problem.instance import Instance
 from harness.solver.budget import Budget, whole
@@ -60,6 +62,8 @@ class Resources:
     memory: str | int | None = None
     pin: bool = False
     scheduler: Any = None
+    fresh: bool = False
+    """Whether stored runs are set aside and done again."""
 
     def backend(self) -> Backend:
         jobs = None if self.jobs is None else whole("jobs", self.jobs, 1, 10**6)
@@ -89,10 +93,12 @@ class Engine:
         self._in_flight = 0
         self._finished: queue.SimpleQueue[tuple[Job, Future[Result]]] = queue.SimpleQueue()
         self._ready: deque[Outcome] = deque()
+        self._retries = Retries()
+        self._explained: set[str] = set()
 
     def submit(self, job: Job) -> None:
         """Ask for a run. `take` gives one outcome for each."""
-        if found := self.store.find(job.key, self.backend.cpus):
+        if found := self.store.find(job, self.backend.cpus):
             self._ready.append(Outcome(job, *found[1:]))
         elif job.key in self._askers:
             self._askers[job.key].append(job)
@@ -104,9 +110,7 @@ class Engine:
         while not self._ready:
             self._send()
             if not self._ready:
-                job, future = self._finished.get()
-                self._in_flight -= 1
-                self._keep(job, future.result())
+                self._receive()
         return self._ready.popleft()
 
     def run(self, jobs: Sequence[Job], title: str = "Running") -> list[Outcome]:
@@ -127,7 +131,12 @@ class Engine:
 
     def adopt(self, cells: Sequence[Cell], plan: Sequence[Job], meta: dict[str, Any]) -> list[Job]:
         """Make `plan` the one that reports show, and return what is missing from it."""
-        return self.store.set_plan(cells, plan, self.backend.cpus, meta)
+        missing = self.store.set_plan(cells, plan, self.backend.cpus, meta)
+        unexplained = [job for job in missing if job.cell.label not in self._explained]
+        for label, sentence in explain_reruns(self.store, unexplained, self.backend.cpus).items():
+            self._explained.add(label)
+            self.watcher.say(sentence)
+        return missing
 
     def expected_seconds(self, jobs: Sequence[Job]) -> float | None:
         """None if any job has a step count, whose time is unknown."""
@@ -146,10 +155,23 @@ class Engine:
         with suppress(queue.Empty):
             while True:
                 job, future = self._finished.get_nowait()
-                if not future.cancelled() and not future.exception():
+                if future.cancelled() or future.exception():
+                    continue
+                if "starved" not in future.result().flags:
                     self._keep(job, future.result())
 
+    def _receive(self) -> None:
+        """Wait until a run ends, or until a starved one is due for another try."""
+        try:
+            job, future = self._finished.get(timeout=self._retries.seconds_to_next())
+        except queue.Empty:
+            return
+        self._in_flight -= 1
+        if not self._retries.takes(job, future.result()):
+            self._keep(job, future.result())
+
     def _send(self) -> None:
+        self._waiting.extendleft(reversed(self._retries.pop_due()))
         # One job waits behind those that run, so that a core does not idle while a result is stored.
         local = isinstance(self.backend, LocalBackend)
         while self._waiting and self._in_flight < self.backend.slots + local:
@@ -183,7 +205,7 @@ def open_engine(
 ) -> Iterator[Engine]:
     backend = resources.backend()
     try:
-        store = Store(folder)
+        store = Store(folder, resources.fresh)
     except BaseException:
         backend.close()
         raise

@@ -10,6 +10,7 @@ import numpy as np
 
 from harness.solver.budget import Budget
 from harness.solver.origin import Origin
+from harness.sources.digests import Digests
 
 Status = Literal["ok", "overran", "invalid", "crashed", "skipped"]
 
@@ -29,6 +30,10 @@ class Setting:
     optimum: float | None
     budget: Budget
     skip: str | None = None
+    files: Digests = field(default_factory=dict)
+    """Those that `code` covers."""
+    search_path: str = ""
+    """A digest of the user's folders that the solver can import from."""
 
     @cached_property
     def _identity(self) -> str:
@@ -66,7 +71,7 @@ class Result:
     steps: int = 0
     peak_memory: int = 0
     flags: list[str] = field(default_factory=list)
-    """Any of starved, extra-threads and late."""
+    """Any of starved, extra-threads, late and forbidden-edge."""
     curve: np.ndarray = field(default_factory=lambda: np.zeros((0, 3)))
     """Seconds, steps and length at each new best tour."""
     series: dict[str, list[tuple[float, float, float]]] = field(default_factory=dict)
@@ -74,3 +79,7 @@ class Result:
     output: str = ""
     """The end of what the solver printed."""
     machine: dict[str, Any] = field(default_factory=dict)
+    speed: float | None = None
+    """Of the machine just before the run; see process/speed.py."""
+    late_files: Digests = field(default_factory=dict)
+    """The user's code that the run loaded, and that was not known when it was planned."""

@@ -23,6 +23,7 @@ class Cell:
     instance: Instance
     setting: Setting
     experiment: str = ""
+    designed_for: tuple[int, int] | None = None
 
 
 class Job(NamedTuple):
@@ -58,6 +59,7 @@ def make_cell(
         instance,
         Setting(solver.name, choice.origin, choice.code, values, threads, *facts, budget, skip),
         experiment,
+        solver.designed_for,
     )
 
 

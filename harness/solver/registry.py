@@ -16,6 +16,8 @@ from harness.solver.origin import EntryPoint, Origin, Pickled, PluginFile
 from harness.solver.params import Params, fields, spell, validate
 from harness.solver.solver import Solver
 
+_GIVE_WAY = ("lkh", "linkern", "ortools")
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -67,8 +69,8 @@ class Registry:
     def choose(self, text: str | Solver) -> Choice:
         """Read `name` or `name:key=value,key=value`."""
         if isinstance(text, Solver):
-            pickled = Pickled.of(text)
-            return Choice(text.name, text, pickled, pickled.code(text), {})
+            pickled = Pickled.of(replace(text, fixed={}))
+            return Choice(text.name, text, pickled, pickled.code(text), {}).with_values(text.fixed)
         name, _, settings = (part.strip() for part in text.partition(":"))
         if name not in self.solvers:
             raise InputError(f"There is no solver {name!r}.{suggest(name, self.solvers)}")
@@ -90,6 +92,11 @@ class Registry:
             Choice(name, solver, origin, origin.code(solver), {}).with_values(values), label=text
         )
 
+    def _gives_way(self, name: str) -> bool:
+        if name not in _GIVE_WAY or name not in self.solvers:
+            return False
+        return getattr(self.solvers[name][1], "target", "") == "harness_solvers"
+
     def _add(self, origin: Origin) -> None:
         try:
             with redirect_stdout(sys.stderr):
@@ -103,7 +110,10 @@ class Registry:
             log.warning("The plugin %s%s did not load: %s%s", origin, line, kind, error)
             return
         for solver in solvers:
-            if solver.name in self.solvers:
+            if self._gives_way(solver.name):
+                log.warning("%s from %s takes the place of the built-in one.", solver.name, origin)
+                self.solvers[solver.name] = solver, origin
+            elif solver.name in self.solvers:
                 holder = self.solvers[solver.name][1]
                 log.warning(
                     "Duplicate solver name %r: the one from %s is used, not %s.",

@@ -40,7 +40,8 @@ class Run:
         self.seed = seed
         self.budget = budget
         self.threads = threads
-        self.rng = np.random.default_rng(seed)
+        # With one stream for all instances, a seed's luck would repeat on each of them.
+        self.rng = np.random.default_rng([seed, int(instance.digest, 16)])
         self._referee = referee
         self._clock = clock
         self._seconds = budget.seconds or math.inf

@@ -1,7 +1,7 @@
 """What a plugin declares."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from harness.problem import catalog
@@ -39,6 +39,10 @@ class Solver:
     """Whether a new worker first runs it briefly on a few cities, off the clock."""
     version: str = ""
     """Change it to make stored runs stale when something other than the source changes, such as a library."""
+    designed_for: tuple[int, int] | None = None
+    """The fewest and most cities that the method is meant for. Reports mark results beyond them."""
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    """Parameter values that take the place of the defaults; see `with_params`."""
 
     def __post_init__(self) -> None:
         if (
@@ -60,6 +64,12 @@ class Solver:
             raise TypeError(f"{self.name}: the parameter {required[0]} needs a default.")
         if not isinstance(self.threads, int) or self.threads < 1:
             raise ValueError(f"{self.name}: threads must be a whole number, 1 or more.")
+        if self.designed_for is not None and not _is_range(self.designed_for):
+            raise ValueError(f"{self.name}: designed_for must be (fewest cities, most cities).")
+
+    def with_params(self, **values: Any) -> "Solver":
+        """This solver with some parameters fixed, as `name:key=value` fixes them in a text."""
+        return replace(self, fixed={**self.fixed, **values})
 
     def threads_for(self, params: Params) -> int:
         return max(1, getattr(params, "threads", None) or self.threads)
@@ -80,3 +90,9 @@ class Solver:
         if self.timed_only and budget.seconds is None:
             return "it needs a time budget, not a step count"
         return self.skip(instance) if self.skip else None
+
+
+def _is_range(sizes: Any) -> bool:
+    if not isinstance(sizes, tuple | list) or len(sizes) != 2:
+        return False
+    return all(isinstance(size, int) for size in sizes) and sizes[0] <= sizes[1]

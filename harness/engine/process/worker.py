@@ -102,7 +102,7 @@ class _Worker:
         _ = instance.has_table and instance.matrix
         referee = Referee(instance, setting.optimum if timed else None, board)
         params = solver.params(**setting.params)
-        np.random.default_rng(seed)  # The first call imports its module.
+        np.random.default_rng(seed), instance.digest  # The first call imports its module.
         reset_peak_memory()
         board.clear()
         board.header[CPU_BEFORE] = sum(os.times()[:2])

@@ -3,7 +3,6 @@
 import json
 import sqlite3
 import zlib
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,18 +10,36 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harness.engine.store import schema
-from harness.engine.store.writer import STORE_FILE
-from harness.errors import InputError
+from harness.engine.store.file import reading
+from harness.engine.store.revisions import read_revisions
 from harness.solver.budget import Budget
 
 _RUNS = """
-SELECT experiment, solver, instance, seed, status, length, seconds, cpu_seconds, steps, threads, flags, peak_memory,
-    n, optimum, budget_seconds, budget_steps, params, cpu, message, name, code, digest, plan.key, finished, output,
-    facts AS machine, curve, series, tour
-FROM plan JOIN runs ON runs.id = plan.run JOIN instances USING (digest) JOIN machines ON machines.id = runs.machine
+SELECT
+    experiment, solver, instance, seed, status, length, seconds, cpu_seconds, steps, threads, flags,
+    peak_memory, n, optimum, budget_seconds, budget_steps, params, cpu, message, name, code, digest,
+    plan.key, finished, output, facts AS machine, curve, series, tour, speed, revision,
+    designed_low, designed_high,
+    (
+        SELECT count(*) FROM set_aside AS earlier
+        WHERE earlier.key = runs.key AND earlier.revision IS runs.revision
+        AND earlier.status IN ('crashed', 'invalid') AND earlier.flags NOT LIKE '%starved%'
+    ) AS earlier_failures
+FROM plan
+JOIN runs ON runs.id = plan.run
+JOIN instances USING (digest)
+JOIN machines ON machines.id = runs.machine
 ORDER BY cell, seed
 """
+_MAY_BE_NULL = [
+    "length",
+    "optimum",
+    "budget_seconds",
+    "budget_steps",
+    "speed",
+    "designed_low",
+    "designed_high",
+]
 
 
 @dataclass
@@ -37,16 +54,14 @@ class Records:
 
 def read_records(db: sqlite3.Connection) -> Records:
     runs = pd.read_sql_query(_RUNS, db)
-    runs = runs.astype(
-        dict.fromkeys(["length", "optimum", "budget_seconds", "budget_steps"], "float64")
+    runs = runs.astype(dict.fromkeys(_MAY_BE_NULL, "float64") | {"earlier_failures": "int64"})
+    whole_codes = {number: revision.whole_code for number, revision in read_revisions(db).items()}
+    revisions = zip(runs.pop("revision"), runs.code, strict=True)
+    runs["code"] = pd.Series(
+        [whole_codes.get(number, code) for number, code in revisions], dtype=str
     )
-    pairs = zip(runs.budget_seconds.fillna(0), runs.budget_steps.fillna(0), strict=True)
-    runs["budget"] = pd.Series(
-        [str(Budget(seconds or None, int(steps) or None)) for seconds, steps in pairs], dtype=object
-    )
-    runs["best_seconds"] = np.array(
-        [np.frombuffer(curve, "<f8")[-3] if curve else np.nan for curve in runs.curve]
-    )
+    runs["budget"] = pd.Series(map(_budget, runs.budget_seconds, runs.budget_steps), dtype=object)
+    runs["best_seconds"] = np.array([_seconds_to_best(curve) for curve in runs.curve])
     drawings = db.execute("SELECT digest, points FROM instances WHERE points IS NOT NULL")
     return Records(
         runs,
@@ -58,21 +73,15 @@ def read_records(db: sqlite3.Connection) -> Records:
 
 def open_records(folder: Path) -> Records:
     """Read a folder without changing it, even while a command is writing there."""
-    if not schema.is_ready(folder / STORE_FILE):
-        raise InputError(
-            f"{folder} holds no results. Give the --out folder of a compare, tune or study."
-        )
-    with closing(schema.connect_read_only(folder / STORE_FILE)) as db:
-        db.execute("BEGIN")
+    with reading(folder) as db:
         return read_records(db)
 
 
 def merged(parts: list[Records]) -> Records:
     if len(parts) == 1:
         return parts[0]
-    runs = pd.concat(
-        [part.runs for part in parts if len(part.runs)] or [parts[0].runs], ignore_index=True
-    )
+    tables = [part.runs for part in parts if len(part.runs)] or [parts[0].runs]
+    runs = pd.concat(tables, ignore_index=True)
     points = {digest: drawing for part in parts for digest, drawing in part.points.items()}
     commands = [command for part in parts for command in part.meta.get("commands", [])]
     return Records(runs, sum(part.planned for part in parts), points, {"commands": commands})
@@ -80,3 +89,12 @@ def merged(parts: list[Records]) -> Records:
 
 def unpack_tour(packed: bytes) -> np.ndarray:
     return np.frombuffer(zlib.decompress(packed), "<i4")
+
+
+def _budget(seconds: float, steps: float) -> str:
+    return str(Budget(steps=int(steps)) if np.isnan(seconds) else Budget(seconds=seconds))
+
+
+def _seconds_to_best(curve: bytes) -> float:
+    points = np.frombuffer(curve, "<f8").reshape(-1, 3)
+    return points[-1, 0] if len(points) else np.nan

@@ -1,70 +1,74 @@
-"""The store's format, and the checks that a file passes before anything writes to it."""
+"""The store's format, and the migrations that bring an older one up to it."""
 
 import sqlite3
-from contextlib import closing
-from pathlib import Path
 
-from harness.errors import InputError
-
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"TSPH")
-SCHEMA = f"""
-BEGIN;
+TABLES_OF_EVERY_FORMAT = {"meta", "machines", "instances", "runs", "plan"}
+
+_RUN_COLUMNS = """
+    key TEXT NOT NULL, cpu TEXT NOT NULL, machine INTEGER NOT NULL REFERENCES machines,
+    name TEXT NOT NULL, code TEXT NOT NULL, params TEXT NOT NULL, threads INTEGER NOT NULL,
+    digest TEXT NOT NULL REFERENCES instances, budget_seconds REAL, budget_steps INTEGER,
+    seed INTEGER NOT NULL, status TEXT NOT NULL, message TEXT NOT NULL, flags TEXT NOT NULL,
+    length NUMERIC, seconds REAL NOT NULL, cpu_seconds REAL NOT NULL, steps INTEGER NOT NULL,
+    peak_memory INTEGER NOT NULL, finished TEXT NOT NULL, curve BLOB NOT NULL,
+    series TEXT NOT NULL, output TEXT NOT NULL, tour BLOB,
+    revision INTEGER REFERENCES revisions, speed REAL
+"""
+
+# `set_aside` holds each run that was later done again. A run from format 1 has no revision.
+_RUN_TABLES = f"""
+CREATE TABLE revisions (
+    id INTEGER PRIMARY KEY, code TEXT NOT NULL, search_path TEXT NOT NULL,
+    planned_files TEXT NOT NULL, late_files TEXT NOT NULL
+);
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, {_RUN_COLUMNS}, UNIQUE (key, cpu, revision)
+);
+CREATE TABLE set_aside (id INTEGER PRIMARY KEY, {_RUN_COLUMNS});
+CREATE INDEX set_aside_by_key ON set_aside (key);
+"""
+
+_SCHEMA = f"""
 CREATE TABLE meta (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE machines (id INTEGER PRIMARY KEY, facts TEXT NOT NULL UNIQUE);
 CREATE TABLE instances (digest TEXT PRIMARY KEY, n INTEGER NOT NULL, optimum NUMERIC, points BLOB);
-CREATE TABLE runs (
-    id INTEGER PRIMARY KEY, key TEXT NOT NULL, cpu TEXT NOT NULL, machine INTEGER NOT NULL REFERENCES machines,
-    name TEXT NOT NULL, code TEXT NOT NULL, params TEXT NOT NULL, threads INTEGER NOT NULL,
-    digest TEXT NOT NULL REFERENCES instances, budget_seconds REAL, budget_steps INTEGER, seed INTEGER NOT NULL,
-    status TEXT NOT NULL, message TEXT NOT NULL, flags TEXT NOT NULL, length NUMERIC, seconds REAL NOT NULL,
-    cpu_seconds REAL NOT NULL, steps INTEGER NOT NULL, peak_memory INTEGER NOT NULL, finished TEXT NOT NULL,
-    curve BLOB NOT NULL, series TEXT NOT NULL, output TEXT NOT NULL, tour BLOB,
-    UNIQUE (key, cpu)
-);
+{_RUN_TABLES}
 CREATE TABLE plan (
-    key TEXT NOT NULL, cell INTEGER NOT NULL, experiment TEXT NOT NULL, solver TEXT NOT NULL, instance TEXT NOT NULL,
-    run INTEGER REFERENCES runs
+    key TEXT NOT NULL, cell INTEGER NOT NULL, experiment TEXT NOT NULL, solver TEXT NOT NULL,
+    instance TEXT NOT NULL, run INTEGER REFERENCES runs, designed_low INTEGER, designed_high INTEGER
 );
 CREATE INDEX plan_by_key ON plan (key);
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
-COMMIT;
 """
 
+# By the format that each starts from. The legacy setting keeps `plan` referring to `runs`.
+_MIGRATIONS = {
+    1: f"""
+    PRAGMA legacy_alter_table = ON;
+    ALTER TABLE runs RENAME TO format_1_runs;
+    {_RUN_TABLES}
+    INSERT INTO runs SELECT *, NULL, NULL FROM format_1_runs;
+    DROP TABLE format_1_runs;
+    ALTER TABLE plan ADD COLUMN designed_low INTEGER;
+    ALTER TABLE plan ADD COLUMN designed_high INTEGER;
+    """
+}
 
-def connect_read_only(path: Path) -> sqlite3.Connection:
-    # With no log beside it the file is whole, and `immutable` keeps SQLite from making one.
-    logged = path.with_name(path.name + "-wal").exists()
-    return sqlite3.connect(
-        f"{path.resolve().as_uri()}?{'mode=ro' if logged else 'immutable=1'}", uri=True
-    )
+
+def format_of(db: sqlite3.Connection) -> int:
+    """0 for an empty file."""
+    return db.execute("PRAGMA user_version").fetchone()[0]
 
 
-def is_ready(path: Path) -> bool:
-    """True for a sound store, and False for a missing or empty one. Anything else is refused."""
-    if not path.exists() or path.stat().st_size == 0:
-        return False
-    advice = "It was left as it is. Move it away, or choose another --out."
-    try:
-        with closing(connect_read_only(path)) as db:
-            mark, version = (
-                db.execute(f"PRAGMA {name}").fetchone()[0]
-                for name in ("application_id", "user_version")
-            )
-            tables = {name for (name,) in db.execute("SELECT name FROM sqlite_schema")}
-            if not (mark or version or tables):
-                return False
-            if mark != APPLICATION_ID:
-                raise InputError(f"{path} is not a harness store. {advice}")
-            if version > FORMAT:
-                raise InputError(
-                    f"{path} was written by a newer harness (format {version}; this one reads {FORMAT}). "
-                    "It was left as it is. Upgrade to open it."
-                )
-            verdict = db.execute("PRAGMA quick_check(1)").fetchone()[0]
-            if verdict != "ok" or not tables >= {"meta", "machines", "instances", "runs", "plan"}:
-                raise sqlite3.DatabaseError("a table is missing" if verdict == "ok" else verdict)
-    except sqlite3.DatabaseError as error:
-        raise InputError(f"{path} is damaged ({' '.join(str(error).split())}). {advice}") from None
-    return True
+def bring_up_to_date(db: sqlite3.Connection) -> None:
+    """Create the tables, or migrate them. Each step happens whole or not at all."""
+    if format_of(db) == 0:
+        _change(db, _SCHEMA, FORMAT)
+    for old in range(format_of(db), FORMAT):
+        _change(db, _MIGRATIONS[old], old + 1)
+
+
+def _change(db: sqlite3.Connection, script: str, new_format: int) -> None:
+    db.executescript(f"BEGIN; {script} PRAGMA user_version = {new_format}; COMMIT;")

@@ -3,174 +3,182 @@
 import json
 import sqlite3
 import zlib
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import filelock
 import numpy as np
 
-from harness.engine.job import Result
+from harness.engine.job import Result, Setting
 from harness.engine.plan import Cell, Job
-from harness.engine.store import schema
+from harness.engine.starvation import keeps_starved
+from harness.engine.store import file, schema
+from harness.engine.store.revisions import Revisions
 from harness.errors import InputError
 from harness.problem.instance import Instance
 
-STORE_FILE = "store.sqlite"
 _DRAWN_CITIES = 200_000
+
+
+class Stored(NamedTuple):
+    id: int
+    status: str
+    length: float | None
+    seconds: float
+    curve: bytes
 
 
 class Store:
     """The one writer of a folder. With no folder, runs are kept in memory."""
 
-    def __init__(self, folder: Path | None) -> None:
+    def __init__(self, folder: Path | None, fresh: bool = False) -> None:
+        """With `fresh`, each run of an earlier command is set aside when it is asked for."""
         self.folder = folder
+        self.fresh = fresh
         self._lock = None
         if folder is None:
             self.db = sqlite3.connect(":memory:")
-            self.db.executescript(schema.SCHEMA)
-            return
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            self._lock = filelock.FileLock(folder / ".lock")
-            self._lock.acquire(blocking=False)
-        except filelock.Timeout:
-            raise InputError(
-                f"Another harness command is using {folder}. Wait for it, or choose another --out."
-            ) from None
-        except OSError as error:
-            raise InputError(
-                f"Cannot use {folder} as the output folder: {error.strerror}."
-            ) from None
-        try:
-            ready = schema.is_ready(folder / STORE_FILE)
-            with self._saving():
-                self.db = sqlite3.connect(folder / STORE_FILE, timeout=60)
-                self.db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
-                if not ready:
-                    self.db.executescript(schema.SCHEMA)
-        except BaseException:
-            self._lock.release()
-            raise
+            schema.bring_up_to_date(self.db)
+        else:
+            self._lock = file.claim(folder)
+            try:
+                with self._explaining_failure():
+                    self.db = file.open_to_write(folder)
+            except BaseException:
+                self._lock.close()
+                raise
+        self.revisions = Revisions(self.db)
+        self.last_earlier_run = self.db.execute("SELECT max(id) FROM runs").fetchone()[0] or 0
 
     def close(self) -> None:
+        with suppress(sqlite3.Error):  # A report may be reading it, and then the log stays.
+            self.db.execute("PRAGMA busy_timeout = 0")
+            file.end_log(self.db)
         self.db.close()
         if self._lock:
-            self._lock.release()
+            self._lock.close()
 
-    def find(self, key: str, cpus: Collection[str]) -> tuple[Any, ...] | None:
-        """The id, status, length, seconds and curve of a run that need not be done again."""
-        query = "SELECT cpu, id, status, length, seconds, curve FROM runs WHERE key = ?"
-        rows = self.db.execute(query, (key,)).fetchall()
-        return next(
-            (row[1:] for row in rows if row[0] in cpus and row[2] not in ("crashed", "skipped")),
-            None,
-        )
+    def revision(self, setting: Setting) -> int:
+        """A number that changes when code does that the setting's key does not cover."""
+        with self.saving():
+            return self.revisions.current(setting).id
+
+    def find(self, job: Job, cpus: Collection[str]) -> Stored | None:
+        """The run, if it need not be done again."""
+        with self.saving():
+            return self._find(job, cpus)
 
     def message(self, key: str) -> str:
-        return self.db.execute(
-            "SELECT message FROM runs WHERE key = ? ORDER BY id DESC", (key,)
-        ).fetchone()[0]
+        query = "SELECT message FROM runs WHERE key = ? ORDER BY id DESC"
+        return self.db.execute(query, (key,)).fetchone()[0]
 
     def set_plan(
         self,
         cells: Sequence[Cell],
         plan: Sequence[Job],
         cpus: Collection[str],
-        meta: dict[str, Any],
+        meta: Mapping[str, Any],
     ) -> list[Job]:
         """Make this the plan that reports show. Returns the jobs still to do."""
         place = {cell: number for number, cell in enumerate(cells)}
         missing: dict[str, Job] = {}
-        with self._saving(), self.db:
-            self.db.execute("DELETE FROM plan")
-            self.db.execute("DELETE FROM meta")
-            self.db.executemany(
-                "INSERT INTO meta VALUES (?, ?)", [(k, json.dumps(v)) for k, v in meta.items()]
-            )
+        with self.saving():
+            self.clear_plan(meta)
             for job in plan:
-                cell, key = job.cell, job.key
-                if not (found := self.find(key, cpus)):
-                    missing.setdefault(key, job)
-                row = (
-                    key,
-                    place[cell],
-                    cell.experiment,
-                    cell.label,
-                    cell.instance.name,
-                    found and found[0],
-                )
-                self.db.execute("INSERT INTO plan VALUES (?, ?, ?, ?, ?, ?)", row)
+                cell = job.cell
+                found = self._find(job, cpus)
+                if found is None:
+                    missing.setdefault(job.key, job)
+                low, high = cell.designed_for or (None, None)
+                row = {
+                    "key": job.key,
+                    "cell": place[cell],
+                    "experiment": cell.experiment,
+                    "solver": cell.label,
+                    "instance": cell.instance.name,
+                    "run": found.id if found else None,
+                    "designed_low": low,
+                    "designed_high": high,
+                }
+                self.insert("plan", row)
         return list(missing.values())
 
+    def clear_plan(self, meta: Mapping[str, Any]) -> None:
+        self.db.execute("DELETE FROM plan")
+        self.db.execute("DELETE FROM meta")
+        for name, value in meta.items():
+            self.insert("meta", {"name": name, "value": json.dumps(value)})
+
     def set_meta(self, name: str, value: Any) -> None:
-        with self._saving(), self.db:
+        with self.saving():
             self.db.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (name, json.dumps(value)))
 
     def add(self, job: Job, result: Result) -> None:
         setting = job.cell.setting
-        with self._saving(), self.db:
+        with self.saving():
             self._add_instance(job.cell.instance, setting.optimum)
-            row = {
-                "key": job.key,
-                "cpu": result.machine["cpu"],
-                "machine": self._machine(result.machine),
-                "name": setting.name,
-                "code": setting.code,
-                "params": json.dumps(setting.params),
-                "threads": setting.threads,
-                "digest": setting.digest,
-                "budget_seconds": setting.budget.seconds,
-                "budget_steps": setting.budget.steps,
-                "seed": job.seed,
-                "status": result.status,
-                "message": result.message.encode(errors="replace").decode(),
-                "flags": " ".join(result.flags),
-                "length": result.length,
-                "seconds": result.seconds,
-                "cpu_seconds": result.cpu_seconds,
-                "steps": result.steps,
-                "peak_memory": result.peak_memory,
-                "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-                "curve": result.curve.astype("<f8").tobytes(),
-                "series": json.dumps(result.series),
-                "output": result.output,
-                "tour": None
-                if result.tour is None
-                else zlib.compress(result.tour.astype("<i4").tobytes(), 1),
-            }
-            insert = f"INSERT OR REPLACE INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
-            run = self.db.execute(insert, list(row.values())).lastrowid
+            row = _row(job, result)
+            row["machine"] = self.machine_id(json.dumps(result.machine))
+            row["revision"] = self.revisions.learn(setting, result.late_files).id
+            run = self.add_row(row)
             self.db.execute("UPDATE plan SET run = ? WHERE key = ?", (run, job.key))
 
-    def _machine(self, facts: dict[str, Any]) -> int:
-        text = json.dumps(facts)
-        self.db.execute("INSERT OR IGNORE INTO machines (facts) VALUES (?)", (text,))
-        return self.db.execute("SELECT id FROM machines WHERE facts = ?", (text,)).fetchone()[0]
+    def add_row(self, row: Mapping[str, Any]) -> int:
+        """Insert a run, and set aside any that it takes the place of. Returns its id."""
+        query = "SELECT id FROM runs WHERE key = :key AND cpu = :cpu AND revision IS :revision"
+        for (replaced,) in self.db.execute(query, dict(row)).fetchall():
+            self._set_aside(replaced, row["key"])
+        return self.insert("runs", row)
 
-    def _add_instance(self, instance: Instance, optimum: float | None) -> None:
-        if self.db.execute(
-            "SELECT 1 FROM instances WHERE digest = ?", (instance.digest,)
-        ).fetchone():
-            return
-        points = instance.display if instance.coords is None else instance.coords
-        drawing = None
-        if points is not None and instance.n <= _DRAWN_CITIES:
-            east_north = (
-                points[:, ::-1]
-                if instance.weight_type in ("GEO", "GREAT_CIRCLE")
-                else points[:, :2]
-            )
-            drawing = np.ascontiguousarray(east_north, "<f8").tobytes()
-        self.db.execute(
-            "INSERT INTO instances VALUES (?, ?, ?, ?)",
-            (instance.digest, instance.n, optimum, drawing),
-        )
+    def insert(self, table: str, row: Mapping[str, Any]) -> int:
+        marks = ", ".join("?" for _ in row)
+        statement = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({marks})"
+        return self.db.execute(statement, list(row.values())).lastrowid or 0
+
+    def machine_id(self, facts: str) -> int:
+        self.db.execute("INSERT OR IGNORE INTO machines (facts) VALUES (?)", (facts,))
+        return self.db.execute("SELECT id FROM machines WHERE facts = ?", (facts,)).fetchone()[0]
 
     @contextmanager
-    def _saving(self) -> Iterator[None]:
+    def saving(self) -> Iterator[None]:
+        """One transaction."""
+        with self._explaining_failure(), self.db:
+            yield
+
+    def _find(self, job: Job, cpus: Collection[str]) -> Stored | None:
+        revision = self.revisions.current(job.cell.setting)
+        rows = self.db.execute(
+            "SELECT cpu, flags, id, status, length, seconds, curve FROM runs "
+            "WHERE key = ? AND revision = ? ORDER BY id DESC",
+            (job.key, revision.id),
+        )
+        for cpu, flags, *facts in rows.fetchall():
+            run = Stored(*facts)
+            if run.id > self.last_earlier_run:  # One command never tries a stored run twice.
+                return run
+            if cpu not in cpus:
+                continue
+            if self.fresh:
+                self._set_aside(run.id, job.key)
+            elif is_reusable(run.status, flags):
+                return run
+        return None
+
+    def _set_aside(self, run: int, key: str) -> None:
+        self.db.execute("INSERT INTO set_aside SELECT * FROM runs WHERE id = ?", (run,))
+        self.db.execute("DELETE FROM runs WHERE id = ?", (run,))
+        self.db.execute("UPDATE plan SET run = NULL WHERE key = ? AND run = ?", (key, run))
+
+    def _add_instance(self, instance: Instance, optimum: float | None) -> None:
+        query = "SELECT 1 FROM instances WHERE digest = ?"
+        if self.db.execute(query, (instance.digest,)).fetchone() is None:
+            row = instance.digest, instance.n, optimum, _drawing(instance)
+            self.db.execute("INSERT INTO instances VALUES (?, ?, ?, ?)", row)
+
+    @contextmanager
+    def _explaining_failure(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.DatabaseError as error:
@@ -178,3 +186,52 @@ class Store:
                 f"Cannot write the store in {self.folder} ({error}). Is the disk full? "
                 "The runs stored so far are safe, and the same command finishes the rest."
             ) from None
+
+
+def is_reusable(status: str, flags: str) -> bool:
+    if "starved" in flags.split() and not keeps_starved():
+        return False
+    return status not in ("crashed", "skipped")
+
+
+def _row(job: Job, result: Result) -> dict[str, Any]:
+    setting = job.cell.setting
+    tour = None
+    if result.tour is not None:
+        tour = zlib.compress(result.tour.astype("<i4").tobytes(), level=1)
+    return {
+        "key": job.key,
+        "cpu": result.machine["cpu"],
+        "name": setting.name,
+        "code": setting.code,
+        "params": json.dumps(setting.params),
+        "threads": setting.threads,
+        "digest": setting.digest,
+        "budget_seconds": setting.budget.seconds,
+        "budget_steps": setting.budget.steps,
+        "seed": job.seed,
+        "status": result.status,
+        "message": result.message.encode(errors="replace").decode(),
+        "flags": " ".join(result.flags),
+        "length": result.length,
+        "seconds": result.seconds,
+        "cpu_seconds": result.cpu_seconds,
+        "steps": result.steps,
+        "peak_memory": result.peak_memory,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "curve": result.curve.astype("<f8").tobytes(),
+        "series": json.dumps(result.series),
+        "output": result.output,
+        "tour": tour,
+        "speed": result.speed,
+    }
+
+
+def _drawing(instance: Instance) -> bytes | None:
+    """East and north of each city, for plots."""
+    points = instance.display if instance.coords is None else instance.coords
+    if points is None or instance.n > _DRAWN_CITIES:
+        return None
+    if instance.weight_type in ("GEO", "GREAT_CIRCLE"):
+        points = points[:, ::-1]
+    return np.ascontiguousarray(points[:, :2], "<f8").tobytes()
