@@ -1,18 +1,28 @@
 """Everything that is concluded from a set of runs."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from harness.analysis.pairs import pairwise
-from harness.analysis.ranks import Ranks, friedman
+from harness.analysis import advice, cautions, headline, overall, pairs, ranks
+from harness.analysis.decide import TIE, WIN, Decision
+from harness.analysis.evidence import TIME
+from harness.analysis.overall import Duel
+from harness.analysis.pairs import Pair
+from harness.analysis.plan import Plan
+from harness.analysis.ranks import Ranks
 from harness.analysis.runs import prepare
-from harness.analysis.summary import ranked, summarise, troubles
+from harness.analysis.samples import Grid, grid_of, mean_of_present
+from harness.analysis.summary import summarise, troubles
 
 RUN_COLUMNS = (
-    "solver instance seed status length gap_percent seconds cpu_seconds steps best_seconds gap_to optimum n threads "
-    "budget flags peak_memory params code cpu message"
+    "solver instance seed status length gap_percent seconds cpu_seconds steps best_seconds gap_to "
+    "optimum n threads budget flags peak_memory params code cpu message earlier_failures"
 ).split()
 
 
@@ -28,18 +38,41 @@ class Standing:
     by_time: bool
     seeds_needed: float | None
     """To separate the leader from its nearest rival."""
+    tied: list[str]
+    """The rivals that tie with the leader. The rest are undecided."""
+    order: list[str]
+    """Every solver that ran, best first."""
 
 
 class Comparison:
-    """`runs`, `summary` and `tests` are the DataFrames behind the three CSV files."""
+    """`runs`, `summary`, `tests` and `overall` are the DataFrames behind the CSV files."""
 
-    def __init__(self, stored: pd.DataFrame, planned: int | None = None) -> None:
-        self.details = prepare(stored)
+    def __init__(
+        self,
+        stored: pd.DataFrame,
+        planned: int | None = None,
+        meta: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.meta = meta or {}
+        self.plan = Plan.of(meta)
+        self.details = prepare(stored, meta)
         self.unfinished = 0 if planned is None else planned - len(stored)
 
     def __repr__(self) -> str:
-        columns = ["solver", "instance", "runs", "gap_min", "gap_mean", "gap_max", "gap_sd", "hits"]
-        return f"{self.verdict}\n\n{self.summary[columns].to_string(index=False)}"
+        columns = "solver instance runs gap_min gap_mean gap_max gap_sd hits".split()
+        return f"{self.verdict}\n\n{self.summary[columns].to_string(index=False, max_rows=60)}"
+
+    @property
+    def alpha(self) -> float:
+        return self.plan.alpha
+
+    @property
+    def margin(self) -> float:
+        return self.plan.margin
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.details.status.isin(["invalid", "crashed"]).any())
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -50,138 +83,152 @@ class Comparison:
         return summarise(self.details)
 
     @cached_property
-    def tests(self) -> pd.DataFrame:
-        return pairwise(self.details)
-
-    @cached_property
     def troubles(self) -> pd.DataFrame:
         return troubles(self.details)
 
     @cached_property
-    def ranks(self) -> Ranks | None:
-        return friedman(self.summary)
+    def tests(self) -> pd.DataFrame:
+        """A row for each pair of solvers on each instance."""
+        return pairs.pairs_table(self._grid, self._by_instance)
 
-    @property
-    def failed(self) -> bool:
-        return bool(self.details.status.isin(["invalid", "crashed"]).any())
+    @cached_property
+    def overall(self) -> pd.DataFrame:
+        """A row for each pair of solvers, over all the instances."""
+        return self.overall_details[overall.COLUMNS].copy()
+
+    @cached_property
+    def overall_details(self) -> pd.DataFrame:
+        """`overall`, with what each result rests on."""
+        return overall.overall_table(self._grid, self._overall, self._by_instance, self.plan)
+
+    def versus(self, solver: str, rival: str) -> Duel | None:
+        """The overall result of one pair, from `solver`'s side. None if they did not meet."""
+        return overall.duel(self.overall_details, solver, rival)
+
+    @cached_property
+    def ranks(self) -> Ranks | None:
+        return ranks.friedman(self._grid.solvers, self._places, self.alpha)
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The solvers that ran, best first: by overall losses, and then by mean gap."""
+        grid = self._grid
+        losses, gaps = _losses(self._overall), grid.mean_gaps()
+        places = mean_of_present(self._places)
+        times = np.nan_to_num(mean_of_present(self._log_times))
+        best_first = sorted(
+            range(len(grid.solvers)), key=lambda s: (losses[s], gaps[s], places[s], times[s])
+        )
+        return [grid.solvers[solver] for solver in best_first]
 
     @cached_property
     def standings(self) -> list[Standing]:
-        standings = []
-        for instance, rows in self.summary[self.summary.runs > 0].groupby("instance", sort=False):
-            leader, *others = ranked(rows).solver
-            tests = self.tests[self.tests.instance == instance]
-            games = {
-                row.solver_b if row.solver_a == leader else row.solver_a: row
-                for row in tests.itertuples()
-                if leader in (row.solver_a, row.solver_b)
-            }
-            rivals = [
-                other for other in others if other not in games or games[other].winner != leader
-            ]
-            needed = games[rivals[0]].seeds_needed if rivals and rivals[0] in games else None
-            by_time = any(game.basis == "time" for game in games.values())
-            standings.append(
-                Standing(
-                    str(instance),
-                    leader,
-                    rivals,
-                    not others,
-                    by_time,
-                    None if pd.isna(needed) else needed,
-                )
-            )
-        return standings
+        """For each instance on which some run gave a tour."""
+        with_tours = ~np.isnan(self._grid.runs.lengths).all(axis=(0, 2))
+        return [self._standing(instance) for instance in np.flatnonzero(with_tours)]
 
     @cached_property
     def verdict(self) -> str:
-        if not self.standings:
+        """The overall result, and what it holds for."""
+        if np.isnan(self._grid.runs.lengths).all():
             return "No run has given a tour."
-        if all(standing.alone for standing in self.standings):
-            return f"Only {_listed([s.leader for s in self.standings])} has results, so there is nothing to compare."
-        wins: dict[str, list[str]] = {}
-        for s in self.standings:
-            if not s.rivals and not s.alone:
-                wins.setdefault(s.leader, []).append(
-                    s.instance + " (sooner to the optimum)" * s.by_time
-                )
-        parts = [
-            f"{solver} beats every other solver on {_listed(places)}"
-            for solver, places in wins.items()
-        ]
-        sentences = ["; ".join(parts) + "."] if parts else []
-        if len(undecided := [s for s in self.standings if s.rivals]) == 1:
-            s = undecided[0]
-            sentences.append(
-                f"On {s.instance}, {s.leader} leads but cannot be told apart from {_listed(s.rivals)}."
-            )
-        elif undecided:
-            leaders = pd.Series([s.leader for s in undecided]).value_counts()
-            sentences.append(
-                f"No solver beats all the others on {_listed([s.instance for s in undecided])}; "
-                f"{leaders.index[0]} leads on {leaders.iloc[0]} of those {len(undecided)}."
-            )
-        return " ".join(sentences)
+        return headline.headline(self.order, self._grid.instances, self.overall_details, self.plan)
+
+    @cached_property
+    def method(self) -> str:
+        return headline.method(self.overall_details, len(self._grid.instances), self.plan)
 
     @cached_property
     def run_warnings(self) -> list[str]:
         """What casts doubt on the runs themselves."""
-        runs, found = self.details, []
-        if self.unfinished:
-            found.append(
-                f"Unfinished: {self.unfinished:,} planned runs are missing. The same command finishes them."
-            )
-        if failed := int(self.summary.failed.sum()):
-            found.append(
-                f"{failed:,} of {len(runs):,} runs gave no tour. The means cover only those that did."
-            )
-        ran = runs[runs.status != "skipped"]
-        if ran.cpu.nunique() > 1:
-            found.append(
-                f"The runs are from different CPUs ({'; '.join(ran.cpu.unique())}), so equal time is not equal work."
-            )
-        elif ran.machine.nunique() > 1:
-            found.append(
-                "The runs are from different machines or versions, so equal time may not be equal work."
-            )
-        for flag, meaning in _FLAGS.items():
-            if count := int(runs["flags"].str.contains(flag).sum()):
-                found.append(f"{count:,} of {len(runs):,} runs {meaning}.")
-        return found
+        return cautions.about_runs(self.details, self.unfinished)
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """The warnings that belong with the results wherever they are published."""
+        return self.run_warnings + cautions.about_threads(self.details)
+
+    @cached_property
+    def advice(self) -> list[str]:
+        """How to decide what is still open."""
+        if self.unfinished or self.overall_details.empty:
+            return []
+        cores = self.meta.get("cores")
+        return advice.next_step(self.details, self.tests, self.overall_details, self.plan, cores)
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = list(self.run_warnings)
-        if self.details.threads[self.details.status != "skipped"].nunique() > 1:
-            found.append(
-                "Solvers have different numbers of threads: they get equal time, but not equal CPU."
-            )
-        if (self.tests.note == "one run is too few to test").any():
-            found.append("One seed is too few to test. Use --seeds 5 or more.")
-        short = [
-            f"{s.instance}, about {_seeds(s.seeds_needed)}"
-            for s in self.standings
-            if s.seeds_needed
-        ]
-        if short:
-            found.append(
-                f"Too few seeds to separate the top two. If the differences are real they need: {'; '.join(short)}."
-            )
-        return found
+        return self.caveats + self.advice
+
+    def seeds_wanted(self) -> dict[tuple[str, str], int]:
+        """By solver and instance: the seeds of the next look, where a pair is still open."""
+        grid, wanted = self._grid, dict[tuple[str, str], int]()
+
+        def want(pair: Pair, instance: int, seeds: int) -> None:
+            for solver in pair:
+                cell = grid.solvers[solver], grid.instances[instance]
+                wanted[cell] = max(wanted.get(cell, 0), seeds)
+
+        for instance, family in enumerate(self._by_instance):
+            for pair, decision in family.items():
+                if decision.wanted:
+                    want(pair, instance, decision.wanted)
+        for pair, decision in self._overall.items():
+            if decision.wanted:
+                for instance in overall.shared_instances(grid, pair):
+                    want(pair, instance, decision.wanted)
+        return wanted
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return grid_of(self.details)
+
+    @cached_property
+    def _by_instance(self) -> list[dict[Pair, Decision]]:
+        return pairs.decide_instances(self._grid, self.plan)
+
+    @cached_property
+    def _overall(self) -> dict[Pair, Decision]:
+        return overall.decide_overall(self._grid, self.plan)
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        return ranks.places(self._grid, self._by_instance)
+
+    @cached_property
+    def _log_times(self) -> np.ndarray:
+        """By solver and instance."""
+        return mean_of_present(self._grid.runs.log_seconds)
+
+    def _standing(self, instance: int) -> Standing:
+        grid, family = self._grid, self._by_instance[instance]
+        losses, places = _losses(family), self._places[:, instance]
+        times = np.nan_to_num(self._log_times[:, instance])
+        ran = np.flatnonzero(grid.counts[:, instance]).tolist()
+        leader, *others = sorted(ran, key=lambda s: (losses[s], places[s], times[s]))
+        results = {other: overall.result_of(family, (leader, other)) for other in others}
+        rivals = [other for other in others if results[other] != WIN]
+        games = {
+            a if b == leader else b: game for (a, b), game in family.items() if leader in (a, b)
+        }
+        needed = None
+        if rivals and rivals[0] in games:
+            needed = pairs.seeds_needed(games[rivals[0]], len(family))
+        return Standing(
+            grid.instances[instance],
+            grid.solvers[leader],
+            [grid.solvers[other] for other in rivals],
+            not others,
+            any(game.won_by and game.won_by.basis == TIME for game in games.values()),
+            needed,
+            [grid.solvers[other] for other in rivals if results[other] == TIE],
+            [grid.solvers[solver] for solver in (leader, *others)],
+        )
 
 
-_FLAGS = {
-    "starved": "were starved of CPU: something else was running, or the solver sleeps",
-    "extra-threads": "used more threads than their solver declares",
-    "late": "ended late; only their tours from before the deadline count",
-}
-
-
-def _seeds(count: float) -> str:
-    return f"{count:,.0f} seeds" if count <= 10_000 else "10,000 seeds or more"
-
-
-def _listed(words: list[str]) -> str:
-    words = list(dict.fromkeys(words))
-    words = [*words[:9], f"{len(words) - 9} more"] if len(words) > 10 else words
-    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+def _losses(family: dict[Pair, Decision]) -> Counter[int]:
+    return Counter(
+        b if decision.won_by.a_leads else a
+        for (a, b), decision in family.items()
+        if decision.won_by
+    )

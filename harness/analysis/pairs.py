@@ -1,109 +1,134 @@
 """Who beats whom on each instance."""
 
 import itertools
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import mannwhitneyu
 
 from harness.analysis import stats
+from harness.analysis.decide import UNDECIDED, Decision, decide
+from harness.analysis.evidence import FAILURES, LENGTH, TIME, Evidence, on_one_instance
+from harness.analysis.plan import Plan
+from harness.analysis.samples import Grid
 
 MOST_SOLVERS = 30
+"""With more, only the leader's pairs are judged."""
 FAMILY = "all pairs of solvers on one instance"
-BIG_FAMILY = "the lowest mean against each other solver on one instance"
-_NUMBERS = "t df p p_holm difference ci_low ci_high hedges_g p_mann_whitney p_mann_whitney_holm time_p time_p_holm"
+BIG_FAMILY = "all pairs of solvers on one instance, of which only the leader's are shown"
+_NUMBERS = (
+    "t df p p_holm difference ci_low ci_high hedges_g p_mann_whitney p_mann_whitney_holm "
+    "time_p time_p_holm"
+).split()
+_ADDED_NUMBERS = ["failure_p", "failure_p_holm", "time_ratio", "level"]
 COLUMNS = [
-    "instance",
-    "solver_a",
-    "solver_b",
-    *_NUMBERS.split(),
-    "n_a",
-    "n_b",
-    "seeds_needed",
-    "winner",
-    "basis",
-    "note",
-    "family",
+    *("instance", "solver_a", "solver_b"),
+    *_NUMBERS,
+    *("n_a", "n_b", "seeds_needed", "winner", "basis", "note", "family", "outcome"),
+    *_ADDED_NUMBERS,
 ]
 
-
-def pairwise(runs: pd.DataFrame) -> pd.DataFrame:
-    """Welch's test on tour lengths. `difference` and its interval are a's mean gap less b's, in points."""
-    tables = [
-        _on_instance(str(name), rows)
-        for name, rows in runs[runs.length.notna()].groupby("instance", sort=False)
-    ]
-    tables = [table for table in tables if len(table)]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+Pair = tuple[int, int]
+"""Two solvers, by their places in the grid."""
 
 
-def _on_instance(instance: str, runs: pd.DataFrame) -> pd.DataFrame:
-    groups = {str(solver): rows for solver, rows in runs.groupby("solver", sort=False)}
-    pairs, family = list(itertools.combinations(groups, 2)), FAMILY
-    if len(groups) > MOST_SOLVERS:
-        best = runs.groupby("solver").length.mean().idxmin()
-        pairs, family = [(best, other) for other in groups if other != best], BIG_FAMILY
-    rows = [
-        {"solver_a": a, "solver_b": b, **_compare(groups[a], groups[b], len(pairs))}
-        for a, b in pairs
-    ]
-    table = pd.DataFrame(rows, columns=COLUMNS).assign(instance=instance, family=family)
-    table = table.astype(dict.fromkeys([*_NUMBERS.split(), "seeds_needed"], float))
-    for column in ("p", "p_mann_whitney", "time_p"):
-        table[f"{column}_holm"] = stats.holm(table[column].to_numpy())
-    decided = (
-        (table.p_holm < stats.ALPHA)
-        | (table.time_p_holm < stats.ALPHA)
-        | (table.basis == "every run")
-    )
-    table["winner"] = table.solver_a.where(
-        np.array([row["a_leads"] for row in rows], bool), table.solver_b
-    ).where(decided, "")
-    table["basis"] = table.basis.where(decided, "")
-    table["seeds_needed"] = table.seeds_needed.mask(decided)
+def decide_instances(grid: Grid, plan: Plan) -> list[dict[Pair, Decision]]:
+    return [_decide_instance(grid, instance, plan) for instance in range(len(grid.instances))]
+
+
+def _decide_instance(grid: Grid, instance: int, plan: Plan) -> dict[Pair, Decision]:
+    plan = plan.for_experiments([grid.experiments[instance]])
+    counts = grid.counts[:, instance].tolist()
+    solvers = [solver for solver, count in enumerate(counts) if count]
+
+    def weigh(pair: Pair, seeds: int | None) -> Evidence:
+        a, b = (grid.sample(solver, instance, seeds) for solver in pair)
+        return on_one_instance(a, b, grid.points[instance], plan.alpha)
+
+    pairs = pairs_among(grid, solvers, [instance], plan)
+    untested = math.comb(len(solvers), 2) - len(pairs)
+    return decide(pairs, lambda pair: min(counts[pair[0]], counts[pair[1]]), weigh, plan, untested)
+
+
+def pairs_among(grid: Grid, solvers: list[int], instances: list[int], plan: Plan) -> list[Pair]:
+    """All the pairs or, of very many solvers, those of the one that leads at the first look.
+
+    The data pick that leader, so the pairs that are left out must still count in the family.
+    """
+    if len(solvers) <= MOST_SOLVERS:
+        return list(itertools.combinations(solvers, 2))
+    first_runs = grid.first_seeds(plan.schedule()[0].seeds, instances)
+    gaps = first_runs.mean_gaps()
+    leader = min(solvers, key=lambda solver: gaps[solver])
+    return [(leader, other) for other in solvers if other != leader]
+
+
+def winner_of(decision: Decision, a: str, b: str) -> str:
+    if decision.won_by is None:
+        return ""
+    return a if decision.won_by.a_leads else b
+
+
+def pairs_table(grid: Grid, decisions: list[dict[Pair, Decision]]) -> pd.DataFrame:
+    """tests.csv. `difference` and its interval are a's mean gap less b's, in points."""
+    rows, with_lengths = [], {}
+    for instance, family in enumerate(decisions):
+        is_big = np.count_nonzero(grid.counts[:, instance]) > MOST_SOLVERS
+        for (a, b), decision in family.items():
+            if decision.evidence.finding(LENGTH) and decision.evidence.scores:
+                with_lengths[len(rows)] = decision.evidence.scores
+            names = {
+                "instance": grid.instances[instance],
+                "solver_a": grid.solvers[a],
+                "solver_b": grid.solvers[b],
+                "winner": winner_of(decision, grid.solvers[a], grid.solvers[b]),
+                "family": BIG_FAMILY if is_big else FAMILY,
+            }
+            rows.append(names | _figures(decision, len(family)))
+
+    table = pd.DataFrame(rows, columns=COLUMNS)
+    table = table.astype(dict.fromkeys([*_NUMBERS, *_ADDED_NUMBERS, "seeds_needed"], float))
+    if with_lengths:
+        p = np.full(len(table), np.nan)
+        p[list(with_lengths)] = stats.mann_whitney(list(with_lengths.values()))
+        families = np.split(p, np.cumsum([len(family) for family in decisions]))
+        table["p_mann_whitney"] = p
+        table["p_mann_whitney_holm"] = np.concatenate([stats.holm(each) for each in families])
     return table
 
 
-def _compare(ours: pd.DataFrame, theirs: pd.DataFrame, family: int) -> dict[str, Any]:
-    a, b = ours.length.to_numpy(), theirs.length.to_numpy()
-    points = 100 / (ours.reference.iloc[0] or np.nan)
+def _figures(decision: Decision, family: int) -> dict[str, Any]:
+    evidence = decision.evidence
+    low, high = decision.interval
     row = {
-        "n_a": len(a),
-        "n_b": len(b),
-        "difference": (a.mean() - b.mean()) * points,
-        "a_leads": a.mean() < b.mean(),
+        "n_a": evidence.n_a,
+        "n_b": evidence.n_b,
+        "difference": evidence.difference,
+        "ci_low": low,
+        "ci_high": high,
+        "level": decision.look.level,
+        "outcome": decision.outcome,
+        "basis": decision.won_by.basis if decision.won_by else "",
+        "note": evidence.note,
+        "seeds_needed": seeds_needed(decision, family),
     }
-    row |= {"basis": "", "note": ""}
-    if min(len(a), len(b)) < 2:
-        return row | {"note": "one run is too few to test"}
-    if test := stats.welch(a, b):
-        row |= {
-            "t": test.t,
-            "df": test.df,
-            "p": test.p,
-            "hedges_g": test.hedges_g,
-            "basis": "length",
-        }
-        row |= {"ci_low": test.low * points, "ci_high": test.high * points}
-        return row | {
-            "p_mann_whitney": mannwhitneyu(a, b).pvalue,
-            "seeds_needed": stats.seeds_needed(a, b, family),
-        }
-    if stats.variance(np.concatenate([a, b])):
-        return row | {
-            "basis": "every run",
-            "note": "each gives one length every time, so there is no test",
-        }
-    if ours.optimum.isna().any() or not ours.hit.all():
-        return row | {"note": "both give the same length every time"}
-    row["note"] = "both reach the optimum every time"
-    a, b = np.log(ours.best_seconds.to_numpy()), np.log(theirs.best_seconds.to_numpy())
-    if ours.budget_seconds.notna().all() and (test := stats.welch(a, b)):
-        row |= {
-            "time_p": test.p,
-            "a_leads": test.t < 0,
-            "basis": "time",
-            "seeds_needed": stats.seeds_needed(a, b, family),
-        }
+    for basis, column in ((LENGTH, "p"), (TIME, "time_p"), (FAILURES, "failure_p")):
+        if finding := evidence.finding(basis):
+            row[column] = finding.p
+            row[f"{column}_holm"] = decision.p_holm.get(basis, math.nan)
+    if evidence.log_time:
+        row["time_ratio"] = math.exp(evidence.log_time.value)
+    if evidence.scores and "p" in row:
+        ours, theirs = map(stats.moments, evidence.scores)
+        estimate = stats.difference_of(ours, theirs)
+        row |= {"t": estimate.t, "df": estimate.df, "hedges_g": stats.hedges_g(ours, theirs)}
     return row
+
+
+def seeds_needed(decision: Decision, family: int) -> float | None:
+    """For an undecided pair, roughly, if the difference that was seen is real."""
+    if decision.outcome != UNDECIDED or decision.evidence.scores is None:
+        return None
+    needed = stats.seeds_needed(*decision.evidence.scores, family, decision.look.alpha)
+    return None if math.isnan(needed) else needed

@@ -1,13 +1,51 @@
-"""Welch's test and its companions, for plain samples."""
+"""The textbook tests, for plain samples."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+from scipy.stats import binom, hypergeom, kendalltau, mannwhitneyu
 
 ALPHA = 0.05
 POWER = 0.8
+ROUNDING = 1e-12
+"""Real-valued lengths of one tour differ by up to this share, by where the sum starts."""
+
+
+class Estimate(NamedTuple):
+    """A mean, or a difference of means, whose error follows Student's t."""
+
+    value: float
+    error: float
+    """The standard error. It is 0 if nothing varies, and then there is no t or p."""
+    df: float
+
+    @property
+    def t(self) -> float:
+        return self.value / self.error if self.error else math.nan
+
+    @property
+    def p(self) -> float:
+        """Two-sided, against a true value of 0."""
+        return float(2 * special.stdtr(self.df, -abs(self.t)))
+
+    def interval(self, level: float) -> tuple[float, float]:
+        """The confidence interval that misses the true value with probability `level`."""
+        half = -float(special.stdtrit(self.df, level / 2)) * self.error
+        return self.value - half, self.value + half
+
+    def scaled(self, factor: float) -> "Estimate":
+        return Estimate(self.value * factor, self.error * factor, self.df)
+
+
+class Moments(NamedTuple):
+    """A sample as a paper prints it, but with the variance for the standard deviation."""
+
+    mean: float
+    variance: float
+    size: int
 
 
 class Welch(NamedTuple):
@@ -21,56 +59,126 @@ class Welch(NamedTuple):
     hedges_g: float
 
 
-def variance(sample: np.ndarray) -> float:
-    """The sample variance; exactly 0 if the values differ only by rounding."""
-    constant = np.ptp(sample) <= 1e-12 * abs(sample[0]) * bool(sample[0] % 1)
-    return 0.0 if constant else float(np.var(sample, ddof=1))
+def is_constant(sample: np.ndarray) -> bool:
+    """Whole numbers must be equal. Real ones may differ by rounding."""
+    low, high = sample.min(), sample.max()
+    if low % 1 == 0 and high % 1 == 0:
+        return bool(low == high)
+    return bool(high - low <= ROUNDING * abs(high))
+
+
+def moments(sample: np.ndarray) -> Moments:
+    mean = float(sample.sum()) / len(sample)
+    if is_constant(sample):
+        return Moments(mean, 0.0, len(sample))
+    deviations = sample - mean
+    return Moments(mean, float(deviations @ deviations) / (len(sample) - 1), len(sample))
+
+
+def mean_of(sample: np.ndarray) -> Estimate:
+    """The one-sample t test, for two or more values."""
+    mean, variance, size = moments(sample)
+    return Estimate(mean, math.sqrt(variance / size), size - 1)
+
+
+def difference_of(a: Moments, b: Moments) -> Estimate:
+    """Welch's estimate of a's mean less b's, for two or more values a side."""
+    from_a, from_b = a.variance / a.size, b.variance / b.size
+    if from_a + from_b == 0:
+        return Estimate(a.mean - b.mean, 0.0, min(a.size, b.size) - 1)
+    share = from_a / (from_a + from_b)
+    df = 1 / (share**2 / (a.size - 1) + (1 - share) ** 2 / (b.size - 1))
+    return Estimate(a.mean - b.mean, math.sqrt(from_a + from_b), df)
+
+
+def hedges_g(a: Moments, b: Moments) -> float:
+    df = a.size + b.size - 2
+    pooled = math.sqrt(((a.size - 1) * a.variance + (b.size - 1) * b.variance) / df)
+    return (a.mean - b.mean) / pooled * (1 - 3 / (4 * df - 1))
 
 
 def welch(a: np.ndarray, b: np.ndarray) -> Welch | None:
     """None where the test is undefined: a sample of one, or two constant samples."""
-    if min(len(a), len(b)) < 2 or variance(a) + variance(b) == 0:
+    if min(len(a), len(b)) < 2:
         return None
-    error_a, error_b, difference = (
-        variance(a) / len(a),
-        variance(b) / len(b),
-        float(a.mean() - b.mean()),
-    )
-    error = math.sqrt(error_a + error_b)
-    df = error**4 / (error_a**2 / (len(a) - 1) + error_b**2 / (len(b) - 1))
-    margin = float(special.stdtrit(df, 1 - ALPHA / 2)) * error
-    both = len(a) + len(b) - 2
-    pooled = math.sqrt(((len(a) - 1) * variance(a) + (len(b) - 1) * variance(b)) / both)
-    p = float(2 * special.stdtr(df, -abs(difference / error)))
-    effect = difference / pooled * (1 - 3 / (4 * both - 1))
-    return Welch(difference / error, df, p, difference - margin, difference + margin, effect)
-
-
-def holm(p: np.ndarray) -> np.ndarray:
-    """Holm's adjusted p-values. NaN stands for no test, and is not part of the family."""
-    tested = np.flatnonzero(~np.isnan(p))
-    order = tested[np.argsort(p[tested])]
-    adjusted = np.full(len(p), np.nan)
-    adjusted[order] = np.minimum(1, np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)))
-    return adjusted
-
-
-def seeds_needed(a: np.ndarray, b: np.ndarray, family: int) -> float:
-    """About how many seeds would detect the observed difference 4 times in 5, at Holm's strictest level."""
-    if a.mean() == b.mean():
-        return math.nan
-    z = float(special.ndtri(1 - ALPHA / 2 / family))
-    needed = (z + special.ndtri(POWER)) ** 2 * (variance(a) + variance(b)) / (
-        a.mean() - b.mean()
-    ) ** 2 + z**2 / 4
-    return max(math.ceil(needed), min(len(a), len(b)) + 1)
+    ours, theirs = moments(a), moments(b)
+    estimate = difference_of(ours, theirs)
+    if not estimate.error:
+        return None
+    low, high = estimate.interval(ALPHA)
+    return Welch(estimate.t, estimate.df, estimate.p, low, high, hedges_g(ours, theirs))
 
 
 def mean_interval(sample: np.ndarray) -> tuple[float, float]:
     """The 95% confidence interval of a mean. It is unbounded for a single value."""
     if len(sample) < 2:
         return -math.inf, math.inf
-    margin = float(special.stdtrit(len(sample) - 1, 1 - ALPHA / 2)) * math.sqrt(
-        variance(sample) / len(sample)
-    )
-    return float(sample.mean()) - margin, float(sample.mean()) + margin
+    return mean_of(sample).interval(ALPHA)
+
+
+def binomial(successes: int, trials: int, chance: float = 0.5) -> float:
+    """The exact two-sided p, as twice the smaller tail. At even chances it is the sign test."""
+    below = binom.cdf(successes, trials, chance)
+    above = binom.sf(successes - 1, trials, chance)
+    return min(1.0, 2 * float(min(below, above)))
+
+
+def fisher(count_a: int, size_a: int, count_b: int, size_b: int) -> float:
+    """Fisher's exact two-sided p for two shares, as twice the smaller tail."""
+    urn = size_a + size_b, count_a + count_b, size_a
+    below = hypergeom.cdf(count_a, *urn)
+    above = hypergeom.sf(count_a - 1, *urn)
+    return min(1.0, 2 * float(min(below, above)))
+
+
+def kendall(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
+    """Kendall's tau and its two-sided p. Where either is constant there is no trend."""
+    if is_constant(x) or is_constant(y):
+        return 0.0, 1.0
+    tau, p = kendalltau(x, y)
+    return float(tau), float(p)
+
+
+def mann_whitney(pairs: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """The p of each pair of samples.
+
+    A call to scipy is slow, so pairs go in batches. It picks the exact or the normal form by
+    the sizes and by whether values repeat, so only pairs that are alike in those share one.
+    """
+    batches: dict[tuple[int, int, bool], list[int]] = {}
+    for place, (a, b) in enumerate(pairs):
+        repeats = len({*a.tolist(), *b.tolist()}) < len(a) + len(b)
+        batches.setdefault((len(a), len(b), repeats), []).append(place)
+    p = np.empty(len(pairs))
+    for places in batches.values():
+        firsts = np.array([pairs[place][0] for place in places])
+        seconds = np.array([pairs[place][1] for place in places])
+        p[places] = mannwhitneyu(firsts, seconds, axis=1).pvalue
+    return p
+
+
+def holm(p: np.ndarray, others: int = 0) -> np.ndarray:
+    """Holm's adjusted p-values. NaN stands for no test, and is not part of the family.
+
+    `others` counts further members of the family, none of which is rejected.
+    """
+    tested = np.flatnonzero(~np.isnan(p))
+    order = tested[np.argsort(p[tested])]
+    still_standing = others + np.arange(len(order), 0, -1)
+    adjusted = np.full(len(p), np.nan)
+    adjusted[order] = np.minimum(1, np.maximum.accumulate(p[order] * still_standing))
+    return adjusted
+
+
+def seeds_needed(a: np.ndarray, b: np.ndarray, family: int, alpha: float = ALPHA) -> float:
+    """About how many seeds would find the observed difference 4 times in 5.
+
+    This is at Holm's strictest level, with Guenther's correction for estimated variances.
+    """
+    ours, theirs = moments(a), moments(b)
+    if ours.mean == theirs.mean:
+        return math.nan
+    critical = float(special.ndtri(1 - alpha / 2 / family))
+    noise_to_signal = (ours.variance + theirs.variance) / (ours.mean - theirs.mean) ** 2
+    needed = (critical + special.ndtri(POWER)) ** 2 * noise_to_signal + critical**2 / 4
+    return max(math.ceil(needed), min(len(a), len(b)) + 1)

@@ -12,7 +12,7 @@ class Results(Comparison):
     """A comparison, with all that it takes to export it."""
 
     def __init__(self, records: Records) -> None:
-        super().__init__(records.runs, records.planned)
+        super().__init__(records.runs, records.planned, records.meta)
         self.records = records
 
     def export(

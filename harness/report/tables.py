@@ -38,7 +38,7 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
 
 
 def write_csvs(comparison: Comparison, folder: Path) -> None:
-    for name in ("runs", "summary", "tests"):
+    for name in ("runs", "summary", "tests", "overall"):
         write_csv(folder / f"{name}.csv", getattr(comparison, name))
 
 

@@ -70,7 +70,8 @@ def test_with_no_optimum_gaps_are_to_the_best_found():
     [
         ([5], [6], "too few", ""),
         ([5, 5], [5, 5], "same length", ""),
-        ([5, 5], [6, 6], "no test", "a"),
+        ([5, 5], [6, 6], "needs 5 seeds", ""),
+        ([5] * 5, [6] * 5, "no test", "a"),
         ([0.3, 0.1 + 0.2], [0.3, 0.3], "same length", ""),
     ],
 )
@@ -86,11 +87,11 @@ def test_a_tie_at_the_optimum_is_broken_by_time():
     assert "sooner" in comparison.verdict
 
 
-def test_too_few_seeds_get_a_warning_with_the_number_needed():
-    assert (
-        "about 17 seeds"
-        in compared({("a", "x"): [11, 12, 13], ("b", "x"): [12, 13, 14]}).warnings[0]
-    )
+def test_an_open_pair_gets_the_most_that_automatic_seeds_would_cost():
+    comparison = compared({("a", "x"): [11, 12, 13], ("b", "x"): [12, 13, 14]})
+    assert "--seeds auto" in comparison.warnings[0]
+    assert "194 more runs" in comparison.warnings[0]
+    assert comparison.tests.seeds_needed[0] == 17
 
 
 def test_friedman_agrees_with_scipy():

@@ -1,0 +1,116 @@
+"""The verdict and its method, in words."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from harness.analysis.decide import LOSS, TIE, UNDECIDED, WIN
+from harness.analysis.evidence import EVERY_RUN, FAILURES, TIME
+from harness.analysis.overall import LIKE_THESE, THESE, Duel, duel
+from harness.analysis.plan import Plan
+from harness.analysis.words import counted, listed
+
+_MOST_NAMED = 7
+_REASONS = {TIME: "sooner to the optimum", FAILURES: "fewer failed runs"}
+
+
+def headline(order: list[str], instances: list[str], overall: pd.DataFrame, plan: Plan) -> str:
+    """How the first solver of `order` fares against the rest, over all the instances."""
+    leader = order[0]
+    duels = {rival: found for rival in order[1:] if (found := duel(overall, leader, rival))}
+    if not duels:
+        return f"Only {listed(order)} has results, so there is nothing to compare."
+    rows = overall[(overall.solver_a == leader) | (overall.solver_b == leader)]
+    where = _where(instances, rows)
+    unbeaten = [rival for rival, found in duels.items() if found.outcome != WIN]
+    nearest = (unbeaten or list(duels))[0]
+    if unbeaten or len(duels) < len(order) - 1:
+        sentences = [f"On {where}, {leader} {_relations(duels, plan.margin)}."]
+    elif reason := _REASONS.get(duels[nearest].basis):
+        sentences = [f"{leader} beats every other solver on {where} ({reason})."]
+    else:
+        sentences = [f"{leader} beats every other solver on {where}."]
+    if len(instances) > 1:
+        row = next(rows[(rows.solver_a == nearest) | (rows.solver_b == nearest)].itertuples())
+        figures = [*_lead(duels[nearest], row.level), _tally(row, leader)]
+        sentences.append(f"Against {nearest}: {'; '.join(figures)}.")
+    return " ".join(sentences)
+
+
+def _where(instances: list[str], rows: pd.DataFrame) -> str:
+    if len(instances) == 1:
+        return instances[0]
+    scope = LIKE_THESE if (rows.scope == LIKE_THESE).all() else THESE
+    words = f"these {len(instances):,} instances"
+    if scope == LIKE_THESE:
+        words = f"instances like these {len(instances):,}"
+    if (rows.instances < len(instances)).any():
+        words += ", as far as both of a pair ran on them"
+    return words
+
+
+def _relations(duels: dict[str, Duel], margin: float) -> str:
+    phrases = {
+        WIN: "beats {}",
+        LOSS: "loses to {}",
+        TIE: f"ties with {{}} (within {margin:g} points of gap)",
+        UNDECIDED: "cannot be told apart from {}",
+    }
+    parts = []
+    for outcome, phrase in phrases.items():
+        if rivals := [rival for rival, found in duels.items() if found.outcome == outcome]:
+            parts.append(phrase.format(listed(rivals, _MOST_NAMED)))
+    if len(parts) == 1:
+        return parts[0]
+    return f"{', '.join(parts[:-1])}, and {parts[-1]}"
+
+
+def _lead(found: Duel, level: float) -> list[str]:
+    if math.isnan(found.lead) or found.basis == FAILURES:
+        return []
+    if found.basis == TIME:
+        return [f"sooner to the optimum (Holm {p_in_words(found.p_holm)})"]
+    lead = f"a lead of {found.lead:.3g} points of gap"
+    if found.basis == EVERY_RUN or math.isnan(found.low):
+        return [lead]
+    details = f"{100 * (1 - level):.3g}% interval {found.low:.3g} to {found.high:.3g}"
+    if not math.isnan(found.p_holm):
+        details += f", Holm {p_in_words(found.p_holm)}"
+    return [f"{lead} ({details})"]
+
+
+def _tally(row: Any, leader: str) -> str:
+    wins, losses = row.wins, row.losses
+    if row.solver_b == leader:
+        wins, losses = losses, wins
+    if row.untested:
+        return (
+            f"shorter on {wins:,} of {counted(row.instances, 'instance')} and longer on "
+            f"{losses:,}, where chance would give {row.by_chance:,.0f} each"
+        )
+    return (
+        f"wins on {wins:,} of {counted(row.instances, 'instance')} and loses on {losses:,}, "
+        f"where chance would give at most {round(row.by_chance, 3):,g} each"
+    )
+
+
+def p_in_words(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def method(overall: pd.DataFrame, instances: int, plan: Plan) -> str:
+    """How the verdicts were reached, for a caption."""
+    tests = "Welch's test on each instance"
+    if instances > 1 and (overall.scope == LIKE_THESE).any():
+        tests += " and a paired t test over the instances"
+    elif instances > 1:
+        tests += " and on each seed's mean gap over the instances"
+    words = (
+        f"{tests}, two-sided at {100 * plan.alpha:g}% with Holm's correction over the pairs; "
+        f"a tie is an interval within {plan.margin:g} points of gap"
+    )
+    if plan.looks:
+        looks = listed(map(str, plan.looks), most=20)
+        words += f"; seeds were added until a decision, with alpha spent over looks at {looks}"
+    return words + "."

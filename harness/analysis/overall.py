@@ -1,0 +1,158 @@
+"""Who beats whom over all the instances."""
+
+import math
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis import stats
+from harness.analysis.decide import LOSS, TIE, UNDECIDED, WIN, Decision, decide
+from harness.analysis.evidence import LENGTH, TIME, Evidence, over_instances, over_seeds
+from harness.analysis.pairs import Pair, pairs_among, winner_of
+from harness.analysis.plan import Plan
+from harness.analysis.samples import Grid
+
+MANY_INSTANCES = 10
+"""From this many, the instances are the sample, and not the seeds."""
+THESE, LIKE_THESE = "these instances", "instances like these"
+COLUMNS = (
+    "solver_a solver_b difference ci_low ci_high p_holm wins ties losses outcome winner scope"
+).split()
+DETAILS = ["basis", "instances", "seeds", "untested", "by_chance", "level", "time_ratio", "note"]
+
+
+class Duel(NamedTuple):
+    """One pair's overall result, from one solver's side."""
+
+    outcome: str
+    """win, loss, tie or undecided."""
+    basis: str
+    """Of a win or a loss: failures, length, time or every run."""
+    lead: float
+    """The other's mean gap less this one's, in points."""
+    low: float
+    high: float
+    p_holm: float
+    """NaN where nothing varies, so that there is no test."""
+    scope: str
+
+
+def shared_instances(grid: Grid, pair: Pair) -> np.ndarray:
+    """The places of the instances on which both solvers ran."""
+    return np.flatnonzero(grid.counts[list(pair)].all(axis=0))
+
+
+def decide_overall(grid: Grid, plan: Plan) -> dict[Pair, Decision]:
+    """All the pairs are one family. A look takes the first k seeds of both, on every instance."""
+
+    def weigh(pair: Pair, seeds: int | None) -> Evidence:
+        rows = shared_instances(grid, pair)
+        points = grid.points[rows]
+        if _scope(grid, pair) == LIKE_THESE:
+            a, b = (grid.runs[solver, rows, :seeds] for solver in pair)
+            return over_instances(a, b, points, grid.problems[rows], plan.alpha)
+        a, b = (
+            grid.runs[solver, rows, : seeds or grid.counts[solver, rows].min()] for solver in pair
+        )
+        return over_seeds(a, b, points, plan.alpha)
+
+    solvers = list(range(len(grid.solvers)))
+    candidates = pairs_among(grid, solvers, list(range(len(grid.instances))), plan)
+    pairs = [pair for pair in candidates if len(shared_instances(grid, pair))]
+    untested = math.comb(len(solvers), 2) - len(candidates)
+    return decide(pairs, lambda pair: _seeds_everywhere(grid, pair), weigh, plan, untested)
+
+
+def _seeds_everywhere(grid: Grid, pair: Pair) -> int:
+    return int(grid.counts[list(pair)][:, shared_instances(grid, pair)].min())
+
+
+def _scope(grid: Grid, pair: Pair) -> str:
+    problems = len(np.unique(grid.problems[shared_instances(grid, pair)]))
+    if problems >= MANY_INSTANCES or _seeds_everywhere(grid, pair) == 1:
+        return LIKE_THESE
+    return THESE
+
+
+def overall_table(
+    grid: Grid, overall: dict[Pair, Decision], by_instance: list[dict[Pair, Decision]], plan: Plan
+) -> pd.DataFrame:
+    """overall.csv, and the further columns in DETAILS."""
+    rows = []
+    for pair, decision in overall.items():
+        a, b = (grid.solvers[solver] for solver in pair)
+        evidence = decision.evidence
+        low, high = decision.interval
+        row = {
+            "solver_a": a,
+            "solver_b": b,
+            "difference": evidence.difference,
+            "ci_low": low,
+            "ci_high": high,
+            "p_holm": _deciding_p(decision),
+            "outcome": decision.outcome,
+            "winner": winner_of(decision, a, b),
+            "scope": _scope(grid, pair),
+            "basis": decision.won_by.basis if decision.won_by else "",
+            "seeds": min(decision.look.seeds or math.inf, _seeds_everywhere(grid, pair)),
+            "level": decision.look.level,
+            "time_ratio": math.exp(evidence.log_time.value) if evidence.log_time else math.nan,
+            "note": evidence.note,
+        }
+        rows.append(row | _tally(grid, pair, by_instance, plan.alpha))
+    return pd.DataFrame(rows, columns=COLUMNS + DETAILS)
+
+
+def _deciding_p(decision: Decision) -> float:
+    if decision.won_by:
+        return decision.p_holm[decision.won_by.basis]
+    return decision.p_holm.get(LENGTH, decision.p_holm.get(TIME, math.nan))
+
+
+def _tally(
+    grid: Grid, pair: Pair, by_instance: list[dict[Pair, Decision]], alpha: float
+) -> dict[str, Any]:
+    """a's results on single instances, and the wins that chance would give an equal solver.
+
+    One run a side cannot be tested, so with one seed a win is just the shorter tour.
+    """
+    rows = shared_instances(grid, pair)
+    untested = bool(grid.counts[list(pair)][:, rows].max() == 1)
+    if untested:
+        a, b = (np.nan_to_num(grid.runs.lengths[solver, rows, 0], nan=np.inf) for solver in pair)
+        same = np.isclose(a, b, rtol=stats.ROUNDING, atol=0)
+        wins, ties = int((~same & (a < b)).sum()), int(same.sum())
+        losses = len(rows) - wins - ties
+        by_chance = (wins + losses) / 2
+    else:
+        results = Counter(result_of(by_instance[row], pair) for row in rows)
+        wins, ties, losses = results[WIN], results[TIE], results[LOSS]
+        by_chance = len(rows) * alpha / 2
+    counts = {"wins": wins, "ties": ties, "losses": losses}
+    return counts | {"instances": len(rows), "untested": untested, "by_chance": by_chance}
+
+
+def result_of(family: dict[Pair, Decision], pair: Pair) -> str:
+    """win, loss, tie or undecided, for the first of `pair`, on one instance."""
+    decision = family.get(pair) or family.get((pair[1], pair[0]))
+    if decision is None:
+        return UNDECIDED
+    if decision.won_by and decision.won_by.a_leads != (pair in family):
+        return LOSS
+    return decision.outcome
+
+
+def duel(table: pd.DataFrame, solver: str, rival: str) -> Duel | None:
+    """From `overall_table`. None if the two were not compared."""
+    pair = [solver, rival]
+    found = table[table.solver_a.isin(pair) & table.solver_b.isin(pair)]
+    if found.empty:
+        return None
+    row = found.iloc[0]
+    outcome = LOSS if row.winner == rival else row.outcome
+    lead, low, high = row.difference, row.ci_low, row.ci_high
+    if row.solver_a == solver:
+        lead, low, high = 0 - lead, 0 - high, 0 - low
+    return Duel(outcome, row.basis, lead, low, high, row.p_holm, row.scope)

@@ -1,0 +1,132 @@
+"""The rules of a comparison that are fixed before its runs. The store keeps them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from harness.analysis import spending
+from harness.analysis.stats import ALPHA
+from harness.errors import InputError
+
+MARGIN = 0.1
+MAX_SEEDS = 100
+_USUAL_LOOKS = (5, 8, 12, 18, 27, 40, 60, 100)
+_GROWTH = 1.5
+"""From each later look to the next."""
+
+
+class Look(NamedTuple):
+    """One of the moments at which the runs are judged."""
+
+    looks: tuple[int, ...]
+    """All of them. Empty with fixed seeds, where there is one look, at every run."""
+    number: int
+    alpha: float
+
+    @property
+    def seeds(self) -> int | None:
+        return self.looks[self.number] if self.looks else None
+
+    @property
+    def level(self) -> float:
+        """This look's part of alpha, for one test."""
+        if not self.looks:
+            return self.alpha
+        return spending.levels(self.looks, self.alpha)[self.number]
+
+    def corrected(self, p: np.ndarray) -> np.ndarray:
+        """P-values that allow for the other looks, and so can be held against alpha."""
+        if not self.looks:
+            return p
+        return spending.repeated_p(p, self.looks, self.number)
+
+
+@dataclass(frozen=True)
+class Plan:
+    alpha: float = ALPHA
+    margin: float = MARGIN
+    """In points of gap. A difference that is shown to be smaller is a tie."""
+    looks: tuple[int, ...] = ()
+    """With automatic seeds, the numbers of seeds at which the runs are judged."""
+    first_seed: int = 1
+    fixed_experiments: tuple[str, ...] = ()
+    """The experiments of a study whose seeds are fixed, though others' are automatic."""
+
+    def __post_init__(self) -> None:
+        if not _is_number(self.alpha) or not 0 < self.alpha < 1:
+            raise InputError(f"alpha must be between 0 and 1, such as 0.05, not {self.alpha!r}.")
+        if not _is_number(self.margin) or not 0 <= self.margin < math.inf:
+            raise InputError(
+                f"margin must be 0 or more points of gap, such as 0.1, not {self.margin!r}."
+            )
+
+    @staticmethod
+    def of(meta: Mapping[str, Any] | None) -> "Plan":
+        """From a store's meta. A store that names no plan has fixed seeds and the defaults."""
+        kept = (meta or {}).get("plan") or {}
+        return Plan(
+            kept.get("alpha", ALPHA),
+            kept.get("margin", MARGIN),
+            tuple(kept.get("looks", ())),
+            kept.get("first_seed", 1),
+            tuple(kept.get("fixed_experiments", ())),
+        )
+
+    def stored(self) -> dict[str, Any]:
+        """As meta["plan"]."""
+        numbers = {"alpha": float(self.alpha), "margin": float(self.margin)}
+        return {"seeds": "auto" if self.looks else "fixed", **asdict(self), **numbers}
+
+    def overridden(self, margin: float | None = None, alpha: float | None = None) -> "Plan":
+        return replace(
+            self,
+            margin=self.margin if margin is None else margin,
+            alpha=self.alpha if alpha is None else alpha,
+        )
+
+    def for_experiments(self, names: Iterable[str]) -> "Plan":
+        """The plan that judges runs of these experiments."""
+        if self.fixed_experiments and set(names) <= set(self.fixed_experiments):
+            return replace(self, looks=())
+        return self
+
+    def schedule(self) -> list[Look]:
+        return [Look(self.looks, number, self.alpha) for number in range(len(self.looks) or 1)]
+
+    def after(self, earlier: "Plan") -> "Plan":
+        """This plan, going on from one that has already looked at the same seeds.
+
+        A look that was taken stays paid for, so that raising the most seeds from 50 to 100
+        does not spend the alpha of the look at 50 again.
+        """
+        if not self.looks or self.first_seed != earlier.first_seed:
+            return self
+        taken = {seeds for seeds in earlier.looks if seeds < self.looks[-1]}
+        return replace(self, looks=tuple(sorted(taken.union(self.looks))))
+
+
+def looks_up_to(max_seeds: int) -> tuple[int, ...]:
+    looks = list(_USUAL_LOOKS)
+    while looks[-1] < max_seeds:
+        looks.append(round(looks[-1] * _GROWTH))
+    return (*(seeds for seeds in looks if seeds < max_seeds), max_seeds)
+
+
+def merged_plan(plans: Sequence[Plan]) -> Plan:
+    """For the runs of several folders: every look that any took, and the strictest limits."""
+    automatic = [plan for plan in plans if plan.looks]
+    return Plan(
+        min(plan.alpha for plan in plans),
+        min(plan.margin for plan in plans),
+        tuple(sorted({seeds for plan in plans for seeds in plan.looks})),
+        min(plan.first_seed for plan in plans),
+        automatic[0].fixed_experiments if len(automatic) == 1 else (),
+    )
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)

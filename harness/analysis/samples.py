@@ -1,0 +1,136 @@
+"""Runs as arrays, in the order of their seeds: what the tests work on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+_SHORTEST_TIME = 1e-9
+"""In seconds. It keeps the logarithm of a time finite."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One solver's runs: a column a seed and, over several instances, a row an instance."""
+
+    lengths: np.ndarray
+    """NaN where there is no tour."""
+    failed: np.ndarray
+    hit: np.ndarray
+    """Whether a timed run reached a known optimum."""
+    log_seconds: np.ndarray
+    """To the optimum, where a miss counts as the whole budget."""
+
+    def __getitem__(self, where: object) -> "Sample":
+        arrays = self.lengths, self.failed, self.hit, self.log_seconds
+        return Sample(*(array[where] for array in arrays))  # type: ignore[call-overload]
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    @staticmethod
+    def of(values: np.ndarray) -> "Sample":
+        """From any measure of which less is better. NaN is a failed run."""
+        return Sample(
+            values, np.isnan(values), np.zeros(values.shape, bool), np.full(values.shape, np.nan)
+        )
+
+    @staticmethod
+    def of_runs(runs: pd.DataFrame) -> "Sample":
+        """From prepared runs, none of them skipped, in the order given."""
+        failed = has_failed(runs).to_numpy()
+        timed_hit = runs.hit & runs.optimum.notna() & runs.budget_seconds.notna()
+        hit = timed_hit.to_numpy(bool) & ~failed
+        seconds = np.where(hit, runs.best_seconds, runs.budget_seconds).astype(float)
+        lengths = np.where(failed, np.nan, runs.length.to_numpy(float))
+        return Sample(lengths, failed, hit, np.log(np.maximum(seconds, _SHORTEST_TIME)))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every solver's sample on every instance."""
+
+    solvers: list[str]
+    instances: list[str]
+    runs: Sample
+    """Indexed by solver, instance and seed. Places past a solver's count are blank."""
+    counts: np.ndarray
+    """By solver and instance: the runs that were started."""
+    points: np.ndarray
+    """By instance: the points of gap in one unit of length. NaN if there is no gap."""
+    problems: np.ndarray
+    """By instance: a number, shared by rows that are one problem at different budgets."""
+    experiments: list[str]
+    """By instance."""
+
+    def sample(self, solver: int, instance: int, seeds: int | None = None) -> Sample:
+        """The first `seeds` runs, or all."""
+        return self.runs[solver, instance, : seeds or self.counts[solver, instance]]
+
+    def first_seeds(self, seeds: int | None, instances: list[int]) -> "Grid":
+        """A part of the grid, with every solver."""
+        return replace(
+            self,
+            instances=[self.instances[place] for place in instances],
+            runs=self.runs[:, instances, :seeds],
+            counts=self.counts[:, instances].clip(max=seeds or self.counts.max()),
+            points=self.points[instances],
+            problems=self.problems[instances],
+            experiments=[self.experiments[place] for place in instances],
+        )
+
+    def mean_gaps(self) -> np.ndarray:
+        """By solver: its mean over the instances that it ran on. Infinite if it gave no tour."""
+        means = mean_of_present(self.mean_lengths() * self.points - 100)
+        has_tour = ~np.isnan(self.runs.lengths).all(axis=(1, 2))
+        return np.where(has_tour, np.nan_to_num(means), np.inf)
+
+    def mean_lengths(self) -> np.ndarray:
+        """By solver and instance, with a failed run as the worst tour on its instance."""
+        worst = np.fmax.reduce(self.runs.lengths, axis=(0, 2), initial=np.nan)
+        scored = np.where(self.runs.failed, worst[:, None], self.runs.lengths)
+        return mean_of_present(scored)
+
+
+def has_failed(runs: pd.DataFrame) -> pd.Series:
+    """Whether each run was started and gave no tour that counts."""
+    no_tour = runs.length.isna() & (runs.status != "skipped")
+    return no_tour | runs.status.isin(["crashed", "invalid"])
+
+
+def mean_of_present(values: np.ndarray) -> np.ndarray:
+    """The mean along the last axis, leaving out NaN. It is NaN where nothing is left."""
+    present = (~np.isnan(values)).sum(axis=-1)
+    return np.nansum(values, axis=-1) / np.where(present, present, np.nan)
+
+
+def grid_of(details: pd.DataFrame) -> Grid:
+    """From prepared runs. Solvers and instances keep the order in which they first appear."""
+    runs = details[details.status != "skipped"]
+    solver, solvers = pd.factorize(runs.solver)
+    instance, instances = pd.factorize(runs.instance)
+    seed_place = runs.seed.groupby([solver, instance]).rank(method="first").to_numpy(int) - 1
+    shape = len(solvers), len(instances), seed_place.max(initial=-1) + 1
+
+    def spread_out(values: np.ndarray, blank: float) -> np.ndarray:
+        array = np.full(shape, blank, values.dtype)
+        array[solver, instance, seed_place] = values
+        return array
+
+    flat = Sample.of_runs(runs)
+    sample = Sample(
+        spread_out(flat.lengths, np.nan),
+        spread_out(flat.failed, False),
+        spread_out(flat.hit, False),
+        spread_out(flat.log_seconds, np.nan),
+    )
+    facts = runs.drop_duplicates("instance")
+    return Grid(
+        list(solvers),
+        list(instances),
+        sample,
+        spread_out(np.ones(len(runs), bool), False).sum(axis=2),
+        (100 / facts.reference.where(facts.reference > 0)).to_numpy(float),
+        pd.factorize(facts.digest)[0],
+        list(facts.experiment),
+    )
