@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from harness.jit import inline, kernel, routine
     from harness.problem.instance import Instance
     from harness.problem.load import load_instance
-    from harness.problem.metric import Distances, distance
+    from harness.problem.metric import Distances, distance, tour_length
     from harness.solver.budget import Budget
     from harness.solver.hooks import hookimpl
     from harness.solver.params import Params, param
@@ -40,6 +40,7 @@ _HOMES = {
     "routine": "jit",
     "run_study": "api.study",
     "solve": "api.solve",
+    "tour_length": "problem.metric",
     "tune": "api.tune",
 }
 __all__ = [
@@ -60,6 +61,7 @@ __all__ = [
     "routine",
     "run_study",
     "solve",
+    "tour_length",
     "tune",
 ]
 

@@ -12,7 +12,6 @@ import pandas as pd
 from harness.analysis.words import listed
 from harness.api.sheets import Row, Sheet, Spellings, sheet_of_frame, sheet_of_text
 from harness.errors import InputError, log
-from harness.problem import load
 from harness.problem.instance import Instance
 from harness.problem.text import about, read_text
 
@@ -62,10 +61,7 @@ def reference_meta(
     instances: Sequence[Instance], best: Table | None = None, reported: Table | None = None
 ) -> dict[str, Any]:
     """What a store keeps of the instances' own stated bests, and of the two tables."""
-    stated = {
-        instance.digest: getattr(load, "stated_best", lambda _: None)(instance)
-        for instance in instances
-    }
+    stated = {instance.digest: instance.stated_best for instance in instances}
     meta = {"best": {digest: length for digest, length in stated.items() if length is not None}}
     names = Names((instance.name, instance.digest) for instance in instances)
     return with_tables(meta, names, best, reported)

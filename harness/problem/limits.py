@@ -2,20 +2,26 @@
 
 from harness.errors import InputError
 
+MIN_CITIES = 3
 MAX_CITIES = 2_000_000
 MAX_EXPLICIT = 10_000
+MAX_INSTANCES = 1_000_000
 MAX_TEXT_BYTES = 10**9
-MAX_LENGTH = (
-    2**53
-)  # Every whole number up to here is exact in a float, so in pandas, JSON and a spreadsheet.
+# Every whole number up to here is exact in a float, so in pandas, JSON and a spreadsheet.
+MAX_LENGTH = 2**53
 
 
 def check_size(n: int, explicit: bool) -> None:
-    if n < 3:
-        raise InputError(f"A tour needs at least 3 cities, and there are {n}.")
+    if n < MIN_CITIES:
+        raise InputError(f"A tour needs at least {MIN_CITIES} cities, and there are {n}.")
     if n > MAX_CITIES:
         raise InputError(f"{n:,} cities is over the limit of {MAX_CITIES:,}.")
     if explicit and n > MAX_EXPLICIT:
         raise InputError(
             f"{n:,} cities is over the limit of {MAX_EXPLICIT:,} for an explicit matrix."
         )
+
+
+def check_count(instances: int) -> None:
+    if instances > MAX_INSTANCES:
+        raise InputError(f"{instances:,} instances is over the limit of {MAX_INSTANCES:,} a set.")

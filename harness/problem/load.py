@@ -11,6 +11,7 @@ import numpy as np
 from harness.errors import InputError, log
 from harness.problem import catalog, tsplib
 from harness.problem.fetch import Unavailable, fetch
+from harness.problem.gap import gap_percent as gap_percent
 from harness.problem.generate import generate, grid_optimum, is_generator
 from harness.problem.instance import Instance
 from harness.problem.read import read_instance
@@ -65,10 +66,6 @@ def known_optimum(instance: Instance) -> int | None:
     """The optimum belongs to the content, never to the name."""
     entry = catalog.by_digest(instance.digest)
     return entry.optimum if entry else grid_optimum(instance)
-
-
-def gap_percent(length: float | None, optimum: float | None) -> float | None:
-    return None if length is None or not optimum else 100 * (length - optimum) / optimum
 
 
 def _load(source: Any) -> Instance:

@@ -7,8 +7,8 @@ from collections import Counter
 import numpy as np
 
 from harness.errors import InputError, log
+from harness.problem.formats.decoding import NUMBER, shown
 from harness.problem.instance import Instance
-from harness.problem.text import NUMBER, shown
 from harness.problem.tsplib import id_order
 
 Row = tuple[int, list[str]]
@@ -116,9 +116,9 @@ def _delimiter(sample: list[str]) -> str:
     """The first mark that splits most lines into at least two numbers."""
     for mark in ";\t| ,":
         split = [
-            re.sub(r'"[^"]*"', lambda quoted: quoted[0].strip('"').replace(mark, "_"), s)
+            re.sub(r'"[^"]*"', lambda quoted, mark=mark: quoted[0].strip('"').replace(mark, "_"), s)
             for s in sample
-        ]  # noqa: B023
+        ]
         hits = sum(
             _is_point([_decimal_point(cell.strip()) for cell in line.split(mark)]) for line in split
         )

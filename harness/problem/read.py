@@ -7,11 +7,11 @@ import numpy as np
 
 from harness.errors import InputError
 from harness.problem import tsplib
+from harness.problem.formats.decoding import about, check_stated_size, read_chunks, read_text
 from harness.problem.instance import Instance
 from harness.problem.limits import MAX_CITIES
 from harness.problem.points import read_points
 from harness.problem.sections import Section, is_tsplib, tidy
-from harness.problem.text import about, check_stated_size, read_chunks, read_text
 from harness.problem.tours import as_tour
 
 
@@ -19,7 +19,7 @@ def read_instance(path: Path) -> Instance:
     name = Path(path.name.removesuffix(".gz")).stem
     with about(path):
         _refuse_early(path)
-        text = read_text(path)
+        text = read_text(path, legacy=lambda _: "latin-1")
         return (
             tsplib.read_problem(text, name)
             if is_tsplib(text[:1_000_000])
@@ -30,7 +30,7 @@ def read_instance(path: Path) -> Instance:
 def read_tour(path: Path, n: int) -> np.ndarray:
     """A TSPLIB tour file or a bare list, counted from 0 or 1, with or without a count or a closing city."""
     with about(path):
-        text = read_text(path)
+        text = read_text(path, legacy=lambda _: "latin-1")
         if is_tsplib(text):
             parts = tidy(text)
             if "TOUR_SECTION" not in parts.sections:

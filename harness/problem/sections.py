@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from harness.errors import InputError, log
-from harness.problem.text import NUMBER, shown
+from harness.problem.formats.decoding import NUMBER, shown
 
 _KEYWORDS = (
     "NAME TYPE COMMENT DIMENSION CAPACITY VEHICLES SALESMEN EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT EDGE_DATA_FORMAT "

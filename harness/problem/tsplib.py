@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from harness.errors import InputError, log, suggest
+from harness.problem.formats.decoding import shown
 from harness.problem.instance import Instance
 from harness.problem.limits import check_size
 from harness.problem.metric import KINDS
 from harness.problem.sections import Section, Tidy, tidy
-from harness.problem.text import shown
 
 WEIGHT_TYPES = [name for name in KINDS if name not in ("EUCLIDEAN", "GREAT_CIRCLE")]
 # Whether a layout, read row by row, fills the upper triangle, and whether it has the diagonal.

@@ -1,0 +1,1 @@
+"""One module for each form of file, and what the forms share."""
