@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from harness.api.bound import bound
     from harness.api.compare import compare
     from harness.api.solve import solve
     from harness.api.study import run_study
@@ -30,6 +31,7 @@ _HOMES = {
     "Params": "solver.params",
     "Run": "solver.run",
     "Solver": "solver.solver",
+    "bound": "api.bound",
     "compare": "api.compare",
     "distance": "problem.metric",
     "hookimpl": "solver.hooks",
@@ -51,6 +53,7 @@ __all__ = [
     "Params",
     "Run",
     "Solver",
+    "bound",
     "compare",
     "distance",
     "hookimpl",

@@ -8,7 +8,19 @@ from types import FrameType
 
 import typer
 
-from harness.cli import check, compare, fetch, instances, report, score, solve, solvers, study, tune
+from harness.cli import (
+    bound,
+    check,
+    compare,
+    fetch,
+    instances,
+    report,
+    score,
+    solve,
+    solvers,
+    study,
+    tune,
+)
 from harness.errors import InputError, log
 
 _ECHO_SECONDS = (
@@ -23,7 +35,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (compare, tune, solve, score, study, report, solvers, instances, fetch, check):
+for _module in (
+    compare,
+    tune,
+    solve,
+    score,
+    bound,
+    study,
+    report,
+    solvers,
+    instances,
+    fetch,
+    check,
+):
     app.command(_module.__name__.rpartition(".")[2])(_module.command)
 
 
