@@ -6,7 +6,7 @@ from harness.analysis.decide import UNDECIDED
 from harness.analysis.evidence import NO_TOURS
 from harness.analysis.overall import MANY_INSTANCES
 from harness.analysis.plan import MAX_SEEDS, Plan, looks_up_to
-from harness.analysis.words import counted
+from harness.analysis.words import counted, listed
 from harness.solver.budget import duration
 
 
@@ -41,8 +41,24 @@ def next_step(
     return [f"{state} {command} goes on from these runs, and costs at most {_cost(cells, cores)}."]
 
 
+def still_open(tests: pd.DataFrame, overall: pd.DataFrame) -> str:
+    """One line, for between the rounds of automatic seeds."""
+    rows = _open_rows(tests)
+    words = f"Open: {_share(len(rows), tests)}"
+    if len(rows):
+        names = rows.solver_a + " v " + rows.solver_b + " on " + rows.instance
+        words += f" ({listed(names, most=3)})"
+    if tests.instance.nunique() > 1:
+        words += f", and {_open(overall):,} of {len(overall):,} overall"
+    return words + "."
+
+
+def _open_rows(pairs: pd.DataFrame) -> pd.DataFrame:
+    return pairs[(pairs.outcome == UNDECIDED) & (pairs.note != NO_TOURS)]
+
+
 def _open(pairs: pd.DataFrame) -> int:
-    return int(((pairs.outcome == UNDECIDED) & (pairs.note != NO_TOURS)).sum())
+    return len(_open_rows(pairs))
 
 
 def _share(count: int, pairs: pd.DataFrame) -> str:

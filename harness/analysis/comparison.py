@@ -17,7 +17,7 @@ from harness.analysis.pairs import Pair
 from harness.analysis.plan import Plan
 from harness.analysis.ranks import Ranks
 from harness.analysis.runs import prepare
-from harness.analysis.samples import Grid, grid_of, mean_of_present
+from harness.analysis.samples import CellName, Grid, grid_of, mean_of_present
 from harness.analysis.summary import summarise, troubles
 
 RUN_COLUMNS = (
@@ -105,6 +105,20 @@ class Comparison:
         """The overall result of one pair, from `solver`'s side. None if they did not meet."""
         return overall.duel(self.overall_details, solver, rival)
 
+    def decision(self, instance: str, solver: str, rival: str) -> tuple[Decision, bool] | None:
+        """A pair's decision on one instance, and whether `solver` is its side a.
+
+        None if the pair was not judged.
+        """
+        grid = self._grid
+        family = self._by_instance[grid.instances.index(instance)]
+        ours, theirs = grid.solvers.index(solver), grid.solvers.index(rival)
+        if (ours, theirs) in family:
+            return family[ours, theirs], True
+        if (theirs, ours) in family:
+            return family[theirs, ours], False
+        return None
+
     @cached_property
     def ranks(self) -> Ranks | None:
         return ranks.friedman(self._grid.solvers, self._places, self.alpha)
@@ -160,13 +174,18 @@ class Comparison:
     def warnings(self) -> list[str]:
         return self.caveats + self.advice
 
-    def seeds_wanted(self) -> dict[tuple[str, str], int]:
-        """By solver and instance: the seeds of the next look, where a pair is still open."""
-        grid, wanted = self._grid, dict[tuple[str, str], int]()
+    def seeds_wanted(self) -> dict[CellName, int]:
+        """The seeds of the next look, for each cell that has a pair still open."""
+        grid, wanted = self._grid, dict[CellName, int]()
+        cells = self.details.drop_duplicates(["solver", "instance"])
+        names = {
+            (row.solver, row.instance): CellName(row.experiment, row.label_given, row.digest)
+            for row in cells.itertuples()
+        }
 
         def want(pair: Pair, instance: int, seeds: int) -> None:
             for solver in pair:
-                cell = grid.solvers[solver], grid.instances[instance]
+                cell = names[grid.solvers[solver], grid.instances[instance]]
                 wanted[cell] = max(wanted.get(cell, 0), seeds)
 
         for instance, family in enumerate(self._by_instance):

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from harness.analysis import stats
-from harness.analysis.evidence import NO_TOURS, Evidence, Finding
+from harness.analysis.evidence import LENGTH, NO_TOURS, Evidence, Finding
 from harness.analysis.plan import Look, Plan
 
 WIN, TIE, UNDECIDED = "win", "tie", "undecided"
@@ -35,6 +35,19 @@ class Decision:
     wanted: int = 0
     """If it is open and there is a further look: the seeds that this look needs."""
     tie_interval: tuple[float, float] | None = None
+
+    def outcome_for(self, side_a: bool) -> str:
+        """win, loss, tie or undecided."""
+        if self.won_by and self.won_by.a_leads != side_a:
+            return LOSS
+        return self.outcome
+
+    @property
+    def p(self) -> float:
+        """The corrected p of the finding that won, or else of the main one. NaN with no test."""
+        if self.won_by:
+            return self.p_holm[self.won_by.basis]
+        return self.p_holm.get(LENGTH, min(self.p_holm.values(), default=math.nan))
 
     @property
     def interval(self) -> tuple[float, float]:

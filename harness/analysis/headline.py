@@ -12,7 +12,7 @@ from harness.analysis.plan import Plan
 from harness.analysis.words import counted, listed
 
 _MOST_NAMED = 7
-_REASONS = {TIME: "sooner to the optimum", FAILURES: "fewer failed runs"}
+REASONS = {TIME: "sooner to the optimum", FAILURES: "fewer failed runs"}
 
 
 def headline(order: list[str], instances: list[str], overall: pd.DataFrame, plan: Plan) -> str:
@@ -27,7 +27,7 @@ def headline(order: list[str], instances: list[str], overall: pd.DataFrame, plan
     nearest = (unbeaten or list(duels))[0]
     if unbeaten or len(duels) < len(order) - 1:
         sentences = [f"On {where}, {leader} {_relations(duels, plan.margin)}."]
-    elif reason := _REASONS.get(duels[nearest].basis):
+    elif reason := REASONS.get(duels[nearest].basis):
         sentences = [f"{leader} beats every other solver on {where} ({reason})."]
     else:
         sentences = [f"{leader} beats every other solver on {where}."]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from harness.analysis import stats
 from harness.analysis.decide import LOSS, TIE, UNDECIDED, WIN, Decision, decide
-from harness.analysis.evidence import LENGTH, TIME, Evidence, over_instances, over_seeds
+from harness.analysis.evidence import Evidence, over_instances, over_seeds
 from harness.analysis.pairs import Pair, pairs_among, winner_of
 from harness.analysis.plan import Plan
 from harness.analysis.samples import Grid
@@ -91,7 +91,7 @@ def overall_table(
             "difference": evidence.difference,
             "ci_low": low,
             "ci_high": high,
-            "p_holm": _deciding_p(decision),
+            "p_holm": decision.p,
             "outcome": decision.outcome,
             "winner": winner_of(decision, a, b),
             "scope": _scope(grid, pair),
@@ -103,12 +103,6 @@ def overall_table(
         }
         rows.append(row | _tally(grid, pair, by_instance, plan.alpha))
     return pd.DataFrame(rows, columns=COLUMNS + DETAILS)
-
-
-def _deciding_p(decision: Decision) -> float:
-    if decision.won_by:
-        return decision.p_holm[decision.won_by.basis]
-    return decision.p_holm.get(LENGTH, decision.p_holm.get(TIME, math.nan))
 
 
 def _tally(
@@ -137,11 +131,7 @@ def _tally(
 def result_of(family: dict[Pair, Decision], pair: Pair) -> str:
     """win, loss, tie or undecided, for the first of `pair`, on one instance."""
     decision = family.get(pair) or family.get((pair[1], pair[0]))
-    if decision is None:
-        return UNDECIDED
-    if decision.won_by and decision.won_by.a_leads != (pair in family):
-        return LOSS
-    return decision.outcome
+    return decision.outcome_for(side_a=pair in family) if decision else UNDECIDED
 
 
 def duel(table: pd.DataFrame, solver: str, rival: str) -> Duel | None:

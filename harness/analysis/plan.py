@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -11,9 +11,12 @@ import numpy as np
 from harness.analysis import spending
 from harness.analysis.stats import ALPHA
 from harness.errors import InputError
+from harness.solver.budget import whole
 
 MARGIN = 0.1
 MAX_SEEDS = 100
+_LAST_FIRST_SEED = 999_000_000
+"""Tuning takes its seeds from a thousand million up, and a comparison must not reuse them."""
 _USUAL_LOOKS = (5, 8, 12, 18, 27, 40, 60, 100)
 _GROWTH = 1.5
 """From each later look to the next."""
@@ -63,6 +66,7 @@ class Plan:
             raise InputError(
                 f"margin must be 0 or more points of gap, such as 0.1, not {self.margin!r}."
             )
+        whole("first_seed", self.first_seed, 0, _LAST_FIRST_SEED)
 
     @staticmethod
     def of(meta: Mapping[str, Any] | None) -> "Plan":
@@ -78,8 +82,14 @@ class Plan:
 
     def stored(self) -> dict[str, Any]:
         """As meta["plan"]."""
-        numbers = {"alpha": float(self.alpha), "margin": float(self.margin)}
-        return {"seeds": "auto" if self.looks else "fixed", **asdict(self), **numbers}
+        return {
+            "seeds": "auto" if self.looks else "fixed",
+            "alpha": float(self.alpha),
+            "margin": float(self.margin),
+            "looks": [int(seeds) for seeds in self.looks],
+            "first_seed": int(self.first_seed),
+            "fixed_experiments": list(self.fixed_experiments),
+        }
 
     def overridden(self, margin: float | None = None, alpha: float | None = None) -> "Plan":
         return replace(
@@ -97,15 +107,15 @@ class Plan:
     def schedule(self) -> list[Look]:
         return [Look(self.looks, number, self.alpha) for number in range(len(self.looks) or 1)]
 
-    def after(self, earlier: "Plan") -> "Plan":
-        """This plan, going on from one that has already looked at the same seeds.
+    def after(self, earlier_looks: Iterable[int]) -> "Plan":
+        """This plan, going on from commands that have already looked at the same seeds.
 
         A look that was taken stays paid for, so that raising the most seeds from 50 to 100
         does not spend the alpha of the look at 50 again.
         """
-        if not self.looks or self.first_seed != earlier.first_seed:
+        if not self.looks:
             return self
-        taken = {seeds for seeds in earlier.looks if seeds < self.looks[-1]}
+        taken = {seeds for seeds in earlier_looks if seeds < self.looks[-1]}
         return replace(self, looks=tuple(sorted(taken.union(self.looks))))
 
 

@@ -1,12 +1,23 @@
 """Runs as arrays, in the order of their seeds: what the tests work on."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+_CELL = ["experiment", "label_given", "digest"]
+"""The columns of prepared runs that make a CellName."""
 _SHORTEST_TIME = 1e-9
 """In seconds. It keeps the logarithm of a time finite."""
+
+
+class CellName(NamedTuple):
+    """One solver on one instance, as the plan that made the runs names it."""
+
+    experiment: str
+    label: str
+    digest: str
 
 
 @dataclass(frozen=True)
@@ -90,6 +101,17 @@ class Grid:
         worst = np.fmax.reduce(self.runs.lengths, axis=(0, 2), initial=np.nan)
         scored = np.where(self.runs.failed, worst[:, None], self.runs.lengths)
         return mean_of_present(scored)
+
+
+def first_seeds(runs: pd.DataFrame, seeds: int | None) -> pd.DataFrame:
+    """Each cell's first runs, or all."""
+    if seeds is None:
+        return runs
+    return runs[runs.groupby(_CELL).seed.rank(method="first") <= seeds]
+
+
+def seeds_by_cell(runs: pd.DataFrame) -> dict[CellName, int]:
+    return {CellName(*name): int(count) for name, count in runs.groupby(_CELL).size().items()}
 
 
 def has_failed(runs: pd.DataFrame) -> pd.Series:

@@ -1,129 +1,219 @@
 """`compare`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from numbers import Real
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Literal
 
-from harness.analysis.comparison import Comparison
-from harness.api.arguments import Folder, Plugins, choose_all, folder_of, several
+from numpy.typing import ArrayLike
+
+from harness.analysis.plan import MARGIN, MAX_SEEDS, Plan, looks_up_to
+from harness.analysis.stats import ALPHA
+from harness.analysis.words import listed
+from harness.api.arguments import Folder, Plugins, choose_all, several
 from harness.api.common import even_if_stopped, publish, results_of
-from harness.engine.engine import Engine, Resources, Watcher, open_engine
-from harness.engine.plan import Job, make_cell, make_plan
-from harness.errors import InputError
+from harness.api.first_tuning import FirstTuning
+from harness.api.references import Table, reference_meta
+from harness.api.results import Results
+from harness.api.rounds import Batch, Rounds
+from harness.api.session import Session
+from harness.engine.engine import Engine, Resources, Watcher
+from harness.engine.plan import Cell, make_cell
+from harness.errors import InputError, log
 from harness.problem import catalog
 from harness.problem.instance import Instance
 from harness.problem.load import default_instances, load_instances
-from harness.solver.budget import Budget, duration, whole
+from harness.solver.budget import Budget, whole
 from harness.solver.registry import Choice
+from harness.solver.solver import Solver
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 DEFAULT_SOLVERS = ("ipso", "lco-dc", "pva", "sa-ax", "cmx", "fmx", "sa", "ga")
+_MOST_SEEDS = 10**6
+_MOST_QUOTED = 30
+"""Instances, in the call that the report quotes."""
+
+Solvers = str | Solver | Sequence[str | Solver]
+Source = str | PathLike[str] | Instance | ArrayLike
+Instances = Source | Sequence[Source]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What a comparison asks, as the user gave it. `compare` describes each field."""
+
+    solvers: Solvers | None
+    instances: Instances | None
+    suite: str | None
+    budget: float | str | None
+    steps: int | None
+    seeds: int | str
+    max_seeds: int
+    first_seed: int
+    margin: float
+    alpha: float
+    best: Table | None
+    reported: Table | None
+    tune: int | None
+    tune_on: Instances | None
 
 
 def compare(
-    solvers: Any = None,
-    instances: Any = None,
+    solvers: Solvers | None = None,
+    instances: Instances | None = None,
     *,
     suite: str | None = None,
     budget: float | str | None = None,
     steps: int | None = None,
-    seeds: int = 5,
+    seeds: int | Literal["auto"] = 5,
+    max_seeds: int = MAX_SEEDS,
+    first_seed: int = 1,
+    margin: float = MARGIN,
+    alpha: float = ALPHA,
+    best: Table | None = None,
+    reported: Table | None = None,
     tune: int | None = None,
+    tune_on: Instances | None = None,
     out: Folder = None,
     plugins: Plugins = (),
     jobs: int | None = None,
     memory: str | int | None = None,
     pin: bool = False,
-    scheduler: Any = None,
+    scheduler: "str | Client | None" = None,
+    fresh: bool = False,
     watcher: Watcher | None = None,
     command: str | None = None,
-) -> Comparison:
-    """Run every solver on every instance with seeds 1 to `seeds`, and test the differences.
+) -> Results:
+    """Run every solver on every instance, and decide which is better.
 
-    `solvers` is a list of SOLVER texts or Solver objects, and `instances` a list of anything that `load_instance`
-    takes. With `out`, runs are stored there and not repeated, and the tables and report are written. `scheduler`
-    is a Dask address or Client. `tune` gives every solver that many trials on each instance first.
+    `solvers` holds SOLVER texts or Solver objects, and `instances` anything that `load_instance`
+    takes, or folders, globs and sets. Seeds count up from `first_seed`. With `seeds="auto"` they
+    are added where a pair is still open, up to `max_seeds`. A difference that is shown to be
+    under `margin` points of gap is a tie, and `alpha` is the rate of false verdicts.
+
+    `best` is a table of best known lengths, and `reported` one of other people's results. `tune`
+    gives every solver that many trials first: on `tune_on`, or else on each compared instance.
+
+    With `out`, runs are stored there and not repeated unless `fresh`, and the tables and report
+    are written. `scheduler` is a Dask address or Client.
     """
-    allowance, seed_list = Budget.of(budget, steps), range(1, whole("seeds", seeds, 1, 10**6) + 1)
-    trials = None if tune is None else whole("tune", tune, 1, 10**6)
-    choices = choose_all(DEFAULT_SOLVERS if solvers is None else several(solvers), plugins)
-    sources = [
-        *(() if instances is None else several(instances)),
-        *(catalog.suite(suite) if suite else ()),
-    ]
-    problems = (
-        default_instances() if instances is None and suite is None else load_instances(sources)
+    request = Request(
+        solvers=solvers,
+        instances=instances,
+        suite=suite,
+        budget=budget,
+        steps=steps,
+        seeds=seeds,
+        max_seeds=max_seeds,
+        first_seed=first_seed,
+        margin=margin,
+        alpha=alpha,
+        best=best,
+        reported=reported,
+        tune=tune,
+        tune_on=tune_on,
     )
+    resources = Resources(jobs, memory, pin, scheduler, fresh)
+    return run_comparison(request, Session(out, plugins, resources, watcher, command))
+
+
+def run_comparison(request: Request, session: Session) -> Results:
+    budget = Budget.of(request.budget, request.steps)
+    plan, most_seeds = _plan_of(request)
+    solvers = DEFAULT_SOLVERS if request.solvers is None else request.solvers
+    choices, problems = choose_all(several(solvers), session.plugins), _instances_of(request)
     if not choices or not problems:
         raise InputError("A comparison needs at least one solver and one instance.")
+    tuning = _tuning_of(request)
     labels, names = [choice.label for choice in choices], [problem.name for problem in problems]
-    limit = f"steps={steps}" if steps else f"budget={allowance.seconds}"
-    meta = {
-        "commands": [
-            command or f"harness.compare({labels}, {names}, {limit}, seeds={seeds}, tune={tune})"
-        ]
-    }
-    results: list[Comparison] = []
+    meta = reference_meta(problems, request.best, request.reported)
+    meta["commands"] = [session.command or _python_call(request, labels, names)]
+    results: list[Results] = []
 
-    with open_engine(folder_of(out), Resources(jobs, memory, pin, scheduler), watcher) as engine:
-        most = engine.backend.most_threads
-        cells = [
-            make_cell(choice, problem, allowance, most)
-            for problem in problems
-            for choice in choices
-        ]
-        engine.watcher.say(f"Solvers: {', '.join(labels)}\nInstances: {', '.join(names)}")
-        if trials:
-            winners = _tune_all(engine, choices, problems, allowance, trials)
-            cells = [make_cell(choice, problem, allowance, most) for choice, problem in winners]
-        plan = make_plan(cells, seed_list)
-        missing = engine.adopt(cells, plan, meta)
-        engine.watcher.say(
-            f"Plan: {seeds} seed{'s' * (seeds > 1)} at {allowance} a run, {describe_work(engine, plan, missing)}"
-        )
+    with session.open_engine() as engine:
+        say, rounds = engine.watcher.say, Rounds(engine, plan)
+        # Making the cells checks every setting, which must come before any tuning.
+        entries = [(choice, problem) for problem in problems for choice in choices]
+        batch = Batch(_cells(engine, entries, budget), most_seeds, automatic=bool(plan.looks))
+        say(f"Solvers: {listed(labels, most=30)}\nInstances: {listed(names, most=6)}")
+        if tuning:
+            say(tuning.cost(engine, choices, budget, batch))
+            entries = tuning.winners(engine, choices, problems, budget)
+            batch = replace(batch, cells=_cells(engine, entries, budget))
+            meta["tuned"] = [tuning.record(choices)]
+        work = rounds.start([batch], meta)
+        say(f"Plan: {batch.seeds_in_words(plan)} at {budget} a run, {work}")
 
         def finish() -> None:
-            comparison, records = results_of(engine)
+            comparison, records = results_of(engine, problems)
             results.append(comparison)
             engine.watcher.show(comparison)
             if engine.store.folder:
-                engine.watcher.say(f"Report: {publish(comparison, records, engine.store.folder)}")
+                say(f"Report: {publish(comparison, records, engine.store.folder)}")
 
         with even_if_stopped(engine, finish):
-            engine.run(missing)
+            rounds.run()
     return results[0]
 
 
-def describe_work(engine: Engine, plan: Sequence[Job], missing: Sequence[Job]) -> str:
-    keys = {job.key for job in missing}
-    stored = sum(job.key not in keys for job in plan)
-    words = f"{len(plan):,} runs" + f", of which {stored:,} are already stored" * bool(stored)
-    if not missing:
-        return words + "."
-    seconds = engine.expected_seconds(missing)
-    time = (
-        "The time depends on the solvers"
-        if seconds is None
-        else f"Expected: at most {duration(seconds)}"
-    )
-    return f"{words}, {engine.backend.slots} at a time. {time}, plus compiling on first use."
+def _plan_of(request: Request) -> tuple[Plan, int]:
+    """The plan, and the most seeds that a solver gets on an instance."""
+    plan = Plan(request.alpha, request.margin, first_seed=request.first_seed)
+    max_seeds = whole("max_seeds", request.max_seeds, 2, _MOST_SEEDS)
+    if request.seeds == "auto":
+        return replace(plan, looks=looks_up_to(max_seeds)), max_seeds
+    if isinstance(request.seeds, str):
+        raise InputError(f"seeds must be a whole number or auto, not {request.seeds!r}.")
+    if max_seeds != MAX_SEEDS:
+        log.warning("--max-seeds is for --seeds auto, and has no effect on fixed seeds.")
+    return plan, whole("seeds", request.seeds, 1, _MOST_SEEDS)
 
 
-def _tune_all(
-    engine: Engine, choices: list[Choice], problems: list[Instance], budget: Budget, trials: int
-) -> list[tuple[Choice, Instance]]:
-    from harness.tuning.tuner import Effort, tuned
+def _instances_of(request: Request) -> list[Instance]:
+    if request.instances is None and request.suite is None:
+        return default_instances()
+    sources = [] if request.instances is None else several(request.instances)
+    if request.suite:
+        sources += catalog.suite(request.suite)
+    return load_instances(sources)
 
-    effort, winners = Effort(trials), []
-    runs = effort.most_runs() * len(choices) * len(problems)
-    time = (
-        f", or {duration(runs * budget.seconds / engine.backend.slots)}" if budget.seconds else ""
-    )
-    engine.watcher.say(
-        f"Tuning first: {trials} trials for each solver on each instance, at most {runs:,} runs{time}."
-    )
-    for problem in problems:
-        for choice in choices:
-            winner = tuned(engine, choice, problem, budget, effort)
-            engine.watcher.say(f"On {problem.name}: {winner.label}")
-            winners.append((replace(winner, label=choice.label), problem))
-    return winners
+
+def _tuning_of(request: Request) -> FirstTuning | None:
+    if request.tune is None:
+        if request.tune_on is not None:
+            raise InputError("--tune-on needs --tune, the number of trials for each solver.")
+        return None
+    trials = whole("tune", request.tune, 1, 10**6)
+    if request.tune_on is None:
+        return FirstTuning(trials, None)
+    training = load_instances(several(request.tune_on))
+    if not training:
+        raise InputError("tune_on needs at least one instance.")
+    return FirstTuning(trials, training)
+
+
+def _cells(engine: Engine, entries: list[tuple[Choice, Instance]], budget: Budget) -> list[Cell]:
+    most_threads = engine.backend.most_threads
+    return [make_cell(choice, problem, budget, most_threads) for choice, problem in entries]
+
+
+def _python_call(request: Request, labels: list[str], names: list[str]) -> str:
+    """For the report to quote."""
+    defaults = compare.__kwdefaults__ or {}
+    arguments = [repr(labels), repr(names)]
+    if len(names) > _MOST_QUOTED:
+        arguments[1] = f"[{names[0]!r}, ..., {names[-1]!r}]"
+    for name, value in vars(request).items():
+        if name not in defaults or name == "suite" or value is None:
+            continue
+        if isinstance(value, PathLike):
+            value = fspath(value)
+        plain = all(isinstance(each, str | Real) for each in several(value))
+        if not plain:
+            arguments.append(f"{name}=...")
+        elif name == "seeds" or value != defaults[name]:
+            arguments.append(f"{name}={value!r}")
+    return f"harness.compare({', '.join(arguments)})"

@@ -1,149 +1,196 @@
 """`study`."""
 
 import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from harness.api.arguments import Folder, Plugins, folder_of, several
+from harness.api.arguments import Folder, Plugins, several
 from harness.api.common import even_if_stopped, results_of
-from harness.api.compare import describe_work
-from harness.engine.engine import Engine, Resources, Watcher, open_engine
-from harness.engine.plan import Cell, make_cell, make_plan
-from harness.engine.store.records import Records
+from harness.api.references import Table, reference_meta
+from harness.api.results import Results
+from harness.api.rounds import Batch, Rounds
+from harness.api.session import Session
+from harness.engine.engine import Engine, Resources, Watcher
+from harness.engine.plan import make_cell
 from harness.problem.instance import Instance
 from harness.problem.text import about
 from harness.report.tables import write_csv, write_csvs
 from harness.solver.registry import Registry
-from harness.study.expand import Part, expand
+from harness.study.expand import Part, expand, plan_of
 from harness.study.model import Study, read_study
-from harness.study.results import StudyResults, assess
+from harness.study.names import check_names
+from harness.study.results import StudyResults, assess, seeds_wanted
 from harness.tuning.tuner import tuned
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of a study file. `run_study` describes each field."""
+
+    file: Path
+    scale: str
+    first_seed: int | None = None
+    best: Table | None = None
+    reported: Table | None = None
 
 
 def run_study(
     file: str | os.PathLike[str],
     *,
     scale: str = "quick",
+    first_seed: int | None = None,
+    best: Table | None = None,
+    reported: Table | None = None,
     out: Folder = None,
     plugins: Plugins = (),
     jobs: int | None = None,
     memory: str | int | None = None,
     pin: bool = False,
-    scheduler: Any = None,
+    scheduler: "str | Client | None" = None,
+    fresh: bool = False,
     watcher: Watcher | None = None,
     command: str | None = None,
 ) -> StudyResults:
-    """Run the experiments in a study file and judge its claims. Other arguments are as in `compare`."""
-    path, call = Path(file), command or f"harness.run_study({str(file)!r}, scale={scale!r})"
-    study, parts = _load(path, scale, plugins)
-    with about(path):
-        instances = {
-            name: part.load(name, path.parent) for part in parts for name in part.instances
-        }
-    results: list[StudyResults] = []
+    """Run the experiments in a study file at one of its scales, and judge its claims.
 
-    with open_engine(folder_of(out), Resources(jobs, memory, pin, scheduler), watcher) as engine:
-        with about(path):  # Every setting is checked before the first run.
-            groups = [_cells(engine, replace(part, effort=None), instances) for part in parts]
-        engine.watcher.say(_cost(study, scale, parts))
-        groups = [
-            _cells(engine, part, instances) if part.effort else cells
-            for part, cells in zip(parts, groups, strict=True)
-        ]
-        plan = [
-            job
-            for part, cells in zip(parts, groups, strict=True)
-            for job in make_plan(cells, range(1, part.seeds + 1))
-        ]
-        missing = engine.adopt(
-            [cell for cells in groups for cell in cells], plan, {"commands": [call]}
-        )
-        engine.watcher.say(f"Plan: {describe_work(engine, plan, missing)}")
-
-        def finish() -> None:
-            comparison, records = results_of(engine)
-            results.append(assess(study, parts, comparison))
-            engine.watcher.show(results[0])
-            if engine.store.folder:
-                engine.watcher.say(
-                    f"Report: {_publish(engine, study, parts, results[0], records, scale)}"
-                )
-
-        with even_if_stopped(engine, finish):
-            engine.run(missing)
-    return results[0]
+    `first_seed` replaces the file's. Other arguments are as in `compare`.
+    """
+    resources = Resources(jobs, memory, pin, scheduler, fresh)
+    return carry_out(
+        Request(Path(file), scale, first_seed, best, reported),
+        Session(out, plugins, resources, watcher, command),
+    )
 
 
 def study_cost(file: str | os.PathLike[str], *, scale: str, plugins: Plugins = ()) -> str:
     study, parts = _load(Path(file), scale, plugins)
-    return _cost(study, scale, parts)
+    with about(Path(file)):
+        return _cost(study, scale, parts)
+
+
+def carry_out(request: Request, session: Session) -> StudyResults:
+    study, parts = _load(request.file, request.scale, session.plugins)
+    with about(request.file):
+        plan = plan_of(study, parts)
+        instances = {part.name: part.load_all() for part in parts}
+    if request.first_seed is not None:
+        plan = replace(plan, first_seed=request.first_seed)
+    all_instances = [instance for loaded in instances.values() for instance in loaded]
+    call = f"harness.run_study({str(request.file)!r}, scale={request.scale!r})"
+    meta = reference_meta(all_instances, request.best, request.reported)
+    meta |= _study_meta(study, parts) | {"commands": [session.command or call]}
+    results: list[StudyResults] = []
+
+    with session.open_engine() as engine:
+        say, rounds = engine.watcher.say, Rounds(engine, plan)
+        with about(request.file):  # Every setting is checked before the first run.
+            batches = [
+                _batch(engine, replace(part, effort=None), instances[part.name]) for part in parts
+            ]
+        say(_cost(study, request.scale, parts))
+        for place, part in enumerate(parts):
+            if part.effort:
+                batches[place] = _batch(engine, part, instances[part.name])
+        say(f"Plan: {rounds.start(batches, meta)}")
+
+        def finish() -> None:
+            comparison, _ = results_of(engine, all_instances)
+            outcome = assess(study, comparison)
+            results.append(outcome)
+            _keep_verdicts(engine, study, outcome, comparison)
+            engine.watcher.show(outcome)
+            if folder := engine.store.folder:
+                say(f"Report: {_publish(study, parts, outcome, comparison, request.scale, folder)}")
+
+        with even_if_stopped(engine, finish):
+            rounds.run(partial(seeds_wanted, study))
+    return results[0]
 
 
 def _load(path: Path, scale: str, plugins: Plugins) -> tuple[Study, list[Part]]:
-    study, registry = read_study(path), Registry(several(plugins))
+    study, choose = read_study(path), Registry(several(plugins)).choose
     with about(path):
-        return study, expand(study, scale, registry)
+        parts = expand(study, scale, path.parent, choose)
+        check_names(study, parts, choose)
+    return study, parts
 
 
 def _cost(study: Study, scale: str, parts: list[Part]) -> str:
-    costs = [part.core_seconds() for part in parts]
-    hours = sum(cost or 0 for cost in costs) / 3600
-    unknown = ", ".join(part.name for part, cost in zip(parts, costs, strict=True) if cost is None)
-    words = f"{study.title}, at the {scale} scale: up to about {hours:,.{0 if hours >= 10 else 2}f} core-hours"
-    return (
-        words
-        + f", and more for the step counts of {unknown}, which give no estimate" * bool(unknown)
-        + "."
-    )
+    costs = {part.name: part.core_seconds() for part in parts}
+    hours = sum(cost or 0 for cost in costs.values()) / 3600
+    rounded = f"{hours:,.0f}" if hours >= 10 else f"{hours:.2f}"
+    words = f"{study.title}, at the {scale} scale: up to about {rounded} core-hours"
+    if unknown := [name for name, cost in costs.items() if cost is None]:
+        words += f", and more for the step counts of {', '.join(unknown)}, which give no estimate"
+    return words + "."
 
 
-def _cells(engine: Engine, part: Part, instances: dict[str, Instance]) -> list[Cell]:
-    cells = []
-    for instance in map(instances.__getitem__, part.instances):
+def _study_meta(study: Study, parts: list[Part]) -> dict[str, object]:
+    """What a later report needs to draw the study's plots, and to say what was tuned."""
+    tuning = [
+        {
+            "experiment": part.name,
+            "solvers": list(part.entries),
+            "trials": part.effort.trials,
+            "on": None,
+        }
+        for part in parts
+        if part.effort
+    ]
+    return {
+        "entries": {part.name: part.entries for part in parts},
+        "charts": [chart.model_dump(mode="json", exclude_unset=True) for chart in study.plot],
+        "tuned": tuning,
+    }
+
+
+def _batch(engine: Engine, part: Part, instances: list[Instance]) -> Batch:
+    """The part's cells, tuned if it asks for that."""
+    cells, most_threads = [], engine.backend.most_threads
+    for instance in instances:
+        budget = part.budget_for(instance)
         for choice in part.choices:
             setting = part.set_for(choice, instance)
             if part.effort:
-                setting = tuned(engine, setting, instance, part.budget_for(instance), part.effort)
+                setting = tuned(engine, setting, instance, budget, part.effort)
                 engine.watcher.say(f"On {instance.name} at {part.budget}: {setting.label}")
-            cells.append(
-                make_cell(
-                    replace(setting, label=choice.label),
-                    instance,
-                    part.budget_for(instance),
-                    engine.backend.most_threads,
-                    part.name,
-                )
-            )
-    return cells
+            setting = replace(setting, label=choice.label)
+            cells.append(make_cell(setting, instance, budget, most_threads, part.name))
+    return Batch(cells, part.seeds, part.automatic)
+
+
+def _keep_verdicts(engine: Engine, study: Study, outcome: StudyResults, results: Results) -> None:
+    verdicts = {
+        "title": study.title,
+        "verdict": outcome.verdict,
+        "claims": outcome.claims.to_numpy().tolist(),
+        "figures": outcome.figures.to_numpy().tolist(),
+    }
+    results.records.meta["study"] = verdicts
+    engine.store.set_meta("study", verdicts)
 
 
 def _publish(
-    engine: Engine,
     study: Study,
     parts: list[Part],
-    results: StudyResults,
-    records: Records,
+    outcome: StudyResults,
+    results: Results,
     scale: str,
+    folder: Path,
 ) -> Path:
+    """Write the tables, the page and the README. Returns the README."""
     from harness.report import page, style  # matplotlib is slow to load.
-    from harness.study.charts import study_plots
+    from harness.study.charts import stored_plots
     from harness.study.readme import write_readme
 
-    folder = engine.store.folder
-    assert folder is not None
-    tables = {name: getattr(results, name).to_numpy().tolist() for name in ("claims", "figures")}
-    records.meta["study"] = {"title": study.title, "verdict": results.verdict, **tables}
-    engine.store.set_meta("study", records.meta["study"])
-    write_csvs(results.comparison, folder)
-    write_csv(folder / "claims.csv", results.claims)
+    write_csvs(results, folder)
+    write_csv(folder / "claims.csv", outcome.claims)
     with style.styled():
-        plots = list(
-            study_plots(study, results.runs)
-            if study.plot
-            else page.all_plots(results.comparison, records)
-        )
-        page.write_page(results.comparison, records, folder, plots)
-        return write_readme(
-            study, parts, results, plots, scale, records.meta["commands"][0], folder
-        )
+        plots = stored_plots(results) or list(page.all_plots(results, results.records))
+        page.write_page(results, results.records, folder, plots)
+        return write_readme(study, parts, outcome, plots, scale, folder)

@@ -1,61 +1,61 @@
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from harness.cli import options
+from harness.cli.report import Best, Reported
+from harness.cli.session import with_session
+
+if TYPE_CHECKING:
+    from harness.api.session import Session
+    from harness.study.results import StudyResults
+
+File = Annotated[Path, Argument(metavar="FILE.toml")]
+Scale = Annotated[str, Option(metavar="NAME", help="quick, or paper for the paper's own settings.")]
+FirstSeed = Annotated[
+    int | None, Option(metavar="N", help="Seeds count up from this.  [default: the file's, or 1]")
+]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="[default: reports/FILE, or reports/FILE-paper]")
+]
+DryRun = Annotated[bool, Option("--dry-run", help="Check the file, print its cost, and stop.")]
 
 
+@with_session
 def command(
-    file: Annotated[Path, Argument(metavar="FILE.toml")],
-    scale: Annotated[
-        str, Option(metavar="NAME", help="quick, or paper for the paper's own settings.")
-    ] = "quick",
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="[default: reports/FILE, or reports/FILE-paper]")
-    ] = None,
-    dry_run: Annotated[
-        bool, Option("--dry-run", help="Check the file, print its cost, and stop.")
-    ] = False,
-    plugins: options.Plugins = None,
-    jobs: options.Jobs = None,
-    memory: options.Memory = None,
-    pin: options.Pin = False,
-    scheduler: options.Scheduler = None,
+    session: "Session",
+    file: File,
+    scale: Scale = "quick",
+    first_seed: FirstSeed = None,
+    best: Best = None,
+    reported: Reported = None,
+    out: Out = None,
+    dry_run: DryRun = False,
 ) -> None:
     """Run the experiments in a study file, and judge its claims."""
-    from harness.api.study import run_study, study_cost
+    from harness.api.study import Request, carry_out, study_cost
     from harness.cli.display import Display
 
     if dry_run:
-        print(study_cost(file, scale=scale, plugins=plugins or []))
+        print(study_cost(file, scale=scale, plugins=session.plugins))
         return
-    results = run_study(
-        file,
-        scale=scale,
-        out=out or Path("reports", file.stem + "-paper" * (scale == "paper")),
-        plugins=plugins or [],
-        jobs=jobs,
-        memory=memory,
-        pin=pin,
-        scheduler=scheduler,
-        watcher=Display(_show),
-        command=options.command_line(),
-    )
+    name = f"{file.stem}-paper" if scale == "paper" else file.stem
+    session = replace(session, out=out or Path("reports", name), watcher=Display(_show))
+    results = carry_out(Request(file, scale, first_seed, best, reported), session)
     raise Exit(int(results.comparison.failed))
 
 
-def _show(results: Any) -> None:
+def _show(results: "StudyResults") -> None:
     from harness.cli.display import console
-    from harness.report.terminal import plain, table
+    from harness.report import terminal
 
     out = console()
     for frame in (results.figures, results.claims):
         if len(frame):
-            out.print(
-                table(list(frame.columns), frame.to_numpy().tolist(), left=len(frame.columns))
-            )
+            header = list(frame.columns)
+            out.print(terminal.table(header, frame.to_numpy().tolist(), left=len(header)))
             out.print()
     for warning in results.warnings:
-        out.print(plain(warning, "yellow"))
-    out.print(plain(results.verdict, "bold"))
+        out.print(terminal.plain(warning, "yellow"))
+    out.print(terminal.plain(results.verdict, "bold"))

@@ -1,20 +1,25 @@
 """From a study file to the runs that it asks for."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from harness.analysis.plan import MAX_SEEDS, Plan, looks_up_to
 from harness.errors import InputError, suggest
 from harness.problem import catalog
 from harness.problem.instance import Instance
-from harness.problem.load import load_instance
+from harness.problem.load import load_instances
 from harness.solver.budget import Budget
-from harness.solver.params import fields, spell
-from harness.solver.registry import Choice, Registry
+from harness.solver.params import spell
+from harness.solver.registry import Choice
 from harness.study.model import SCALES, Experiment, Study
 from harness.tuning.tuner import Effort
+
+DEFAULT_SEEDS = 5
+Choose = Callable[[str], Choice]
+"""From a SOLVER text."""
 
 
 @dataclass(frozen=True)
@@ -23,41 +28,57 @@ class Part:
 
     name: str
     key: str
+    """Where it stands in the file, for messages."""
     choices: list[Choice]
     entries: dict[str, str]
     """For each choice's label, the entry of `solvers` that it came from."""
     instances: list[str]
+    """As written, but with a suite's members in its place. One may stand for several."""
+    folder: Path
+    """The study file's."""
     budget: Budget
     per_city: bool
     seeds: int
+    """The most, if they are automatic."""
+    automatic: bool
     effort: Effort | None
     paper_settings: bool
     estimate: float | None
 
     def core_seconds(self) -> float | None:
-        if not (seconds := self.budget.seconds or self.estimate):
+        """At most. None for a step count with no estimate."""
+        if self.budget.steps and not self.estimate:
             return None
+        known = catalog.entries()
+        sizes = [known[text.lower()].n for text in self.instances if text.lower() in known]
+        sizes += [instance.n for instance in self.load_own()]
+        seconds = sum(self.budget.for_size(n).seconds or self.estimate or 0 for n in sizes)
         threads = sum(choice.solver.threads_for(choice.params) for choice in self.choices)
-        return (
-            seconds
-            * threads
-            * len(self.instances)
-            * (self.seeds + (self.effort.most_runs() if self.effort else 0))
-        )
+        runs = self.seeds
+        if self.effort:
+            runs += self.effort.most_runs()
+        return seconds * threads * runs
 
     def budget_for(self, instance: Instance) -> Budget:
-        return (
-            Budget(steps=self.budget.steps * instance.n)
-            if self.per_city and self.budget.steps
-            else self.budget
-        )
+        if self.per_city and self.budget.steps:
+            return Budget(steps=self.budget.steps * instance.n)
+        return self.budget
 
-    def load(self, name: str, folder: Path) -> Instance:
-        """Files are looked for beside the study file first."""
+    def load_all(self) -> list[Instance]:
+        return load_instances(each for text in self.instances for each in self.load(text))
+
+    def load_own(self) -> list[Instance]:
+        """Those that are not the catalogue's, and so need no download."""
+        texts = [text for text in self.instances if text.lower() not in catalog.entries()]
+        return [instance for text in texts for instance in self.load(text)]
+
+    def load(self, text: str) -> list[Instance]:
+        """A single instance is called by its text. Files are looked for beside the study first."""
         with keyed(f"{self.key}.instances"):
-            beside = name.lower() not in catalog.entries() and (folder / name).is_file()
-            instance = load_instance(folder / name if beside else name)
-        return instance if instance.name == name else replace(instance, name=name)
+            found = _load_beside(text, self.folder)
+        if len(found) == 1 and found[0].name != text:
+            return [replace(found[0], name=text)]
+        return found
 
     def set_for(self, choice: Choice, instance: Instance) -> Choice:
         if not self.paper_settings:
@@ -74,110 +95,83 @@ def keyed(key: str) -> Iterator[None]:
         raise InputError(f"{key}: {error}") from None
 
 
-def expand(study: Study, scale: str, registry: Registry) -> list[Part]:
+def expand(study: Study, scale: str, folder: Path, choose: Choose) -> list[Part]:
     if scale not in SCALES:
         raise InputError(f"There is no scale {scale!r}.{suggest(scale, SCALES)}")
-    parts = [
-        _part(each.at(scale), f"experiment[{number}]", registry)
-        for number, each in enumerate(study.experiment, 1)
+    return [
+        _part(experiment.at(scale), f"experiment[{number}]", folder, choose)
+        for number, experiment in enumerate(study.experiment, 1)
     ]
-    _check_references(study, registry, parts)
-    return parts
 
 
-def _part(experiment: Experiment, key: str, registry: Registry) -> Part:
+def plan_of(study: Study, parts: list[Part]) -> Plan:
+    looks = {seeds for part in parts if part.automatic for seeds in looks_up_to(part.seeds)}
+    fixed = [part.name for part in parts if looks and not part.automatic]
+    return Plan(study.alpha, study.margin, tuple(sorted(looks)), study.first_seed, tuple(fixed))
+
+
+def members(instances: list[str]) -> list[str]:
+    """With each suite's instances in its place."""
+    names = [member for name in instances for member in catalog.SUITES.get(name, [name])]
+    return list(dict.fromkeys(names))
+
+
+def _load_beside(text: str, folder: Path) -> list[Instance]:
+    beside = text.lower() not in catalog.entries() and (folder / text).exists()
+    return load_instances([folder / text if beside else text])
+
+
+def _part(experiment: Experiment, key: str, folder: Path, choose: Choose) -> Part:
     for name in ("solvers", "instances"):
         if not getattr(experiment, name):
             raise InputError(f"{key}.{name}: This key is required.")
     with keyed(f"{key}.budget"):
         budget = Budget.of(experiment.budget, experiment.steps)
-    choices, entries, sweep = [], {}, experiment.sweep or {}
+    choices, entries = [], {}
     for entry in experiment.solvers or []:
         with keyed(f"{key}.solvers"):
-            choice = registry.choose(entry)
-        for values in itertools.product(*sweep.values()):
-            with keyed(f"{key}.sweep"):
-                point = dict(zip(sweep, values, strict=True))
-                label = ",".join(
-                    [entry, *(f"{name}={spell(value)}" for name, value in point.items())]
-                )
-                swept = replace(
-                    choice.with_values(point),
-                    label=label if ":" in entry else label.replace(",", ":", 1),
-                )
-            if swept.label not in entries:
-                choices.append(swept)
-                entries[swept.label] = entry
-    instances = [
-        member for name in experiment.instances or [] for member in catalog.SUITES.get(name, [name])
-    ]
-    effort = (
-        Effort(
-            experiment.tune,
-            experiment.tune_seeds or Effort.seeds,
-            experiment.finalists or Effort.finalists,
-        )
-        if experiment.tune
-        else None
-    )
+            choice = choose(entry)
+        with keyed(f"{key}.sweep"):
+            settings = list(_swept(choice, entry, experiment.sweep or {}))
+        for setting in settings:
+            if setting.label not in entries:
+                choices.append(setting)
+                entries[setting.label] = entry
     return Part(
-        experiment.name,
-        key,
-        choices,
-        entries,
-        list(dict.fromkeys(instances)),
-        budget,
-        bool(experiment.per_city),
-        experiment.seeds or 5,
-        effort,
-        bool(experiment.paper_settings),
-        experiment.estimate,
+        name=experiment.name,
+        key=key,
+        choices=choices,
+        entries=entries,
+        instances=members(experiment.instances or []),
+        folder=folder,
+        budget=budget,
+        per_city=bool(experiment.per_city),
+        seeds=_most_seeds(experiment),
+        automatic=experiment.seeds == "auto",
+        effort=_effort(experiment),
+        paper_settings=bool(experiment.paper_settings),
+        estimate=experiment.estimate,
     )
 
 
-def _check_references(study: Study, registry: Registry, parts: list[Part]) -> None:
-    """Catch a misspelt name before any run. A name that only the other scale has is no mistake."""
-    scales = [each.at(scale) for each in study.experiment for scale in SCALES]
-    entries = {entry for each in scales for entry in each.solvers or []}
-    names = {entry.partition(":")[0] for entry in entries}
-    known = {
-        "experiment": {each.name for each in scales},
-        "solver": entries | names | {choice.label for part in parts for choice in part.choices},
-        "instance": {
-            name
-            for each in scales
-            for word in each.instances or []
-            for name in catalog.SUITES.get(word, [word])
-        },
-    }
-    params = {
-        param
-        for name in names & registry.solvers.keys()
-        for param in fields(registry.solvers[name][0].params)
-    }
-    wanted: list[tuple[str, str, set[str]]] = []
-    for key, measure in study.measures():
-        wanted += [
-            (f"{key}.{kind}", word, words)
-            for kind, words in known.items()
-            for word in getattr(measure, kind) or []
-        ]
-        wanted += [(f"{key}.where", name, params | {"n", "budget"}) for name in measure.where]
-        wanted += [(f"{key}.metric", measure.metric[6:], params)] * measure.metric.startswith(
-            "param:"
-        )
-    for section in ("claim", "plot", "figure"):
-        for number, item in enumerate(getattr(study, section), 1):
-            axes = [(name, getattr(item, name, None)) for name in "xy"] + [
-                ("show", name) for name in getattr(item, "show", None) or []
-            ]
-            wanted += [
-                (f"{section}[{number}].{name}", word, params | {"n", "budget"})
-                for name, word in axes
-                if word
-            ]
-    for key, word, words in wanted:
-        if word not in words:
-            raise InputError(
-                f"{key}: Nothing in the study is called {word!r}.{suggest(word, sorted(words))}"
-            )
+def _swept(choice: Choice, entry: str, sweep: Mapping[str, list[object]]) -> Iterator[Choice]:
+    """The choice with each combination of values, labelled by its entry and those values."""
+    separator = "," if ":" in entry else ":"
+    for values in itertools.product(*sweep.values()):
+        point = dict(zip(sweep, values, strict=True))
+        spelt = ",".join(f"{name}={spell(value)}" for name, value in point.items())
+        label = entry + separator + spelt if point else entry
+        yield replace(choice.with_values(point), label=label)
+
+
+def _most_seeds(experiment: Experiment) -> int:
+    if experiment.seeds == "auto":
+        return experiment.max_seeds or MAX_SEEDS
+    return experiment.seeds or DEFAULT_SEEDS
+
+
+def _effort(experiment: Experiment) -> Effort | None:
+    if not experiment.tune:
+        return None
+    seeds = experiment.tune_seeds or Effort.seeds
+    return Effort(experiment.tune, seeds, experiment.finalists or Effort.finalists)

@@ -7,98 +7,112 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis import curves
+from harness.analysis.samples import has_failed
 from harness.study.model import Measure
 
 
 def select(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
-    """The runs that a measure picks, each with its `value`, and with a `cell` that names its sample."""
-    keep = runs.length.notna()
-    if measure.experiment:
-        keep &= runs.experiment.isin(measure.experiment)
-    if measure.instance:
-        keep &= runs.problem.isin(measure.instance)
-    for_solver = pd.Series(not measure.solver, runs.index)
-    for word in (
-        measure.solver or []
-    ):  # An entry of `solvers` or a label; failing that, a solver's name.
-        exact = (runs.entry == word) | (runs.label == word)
-        for_solver |= exact if (exact & keep).any() else runs.name == word
-    runs = runs[keep & for_solver]
-    for name, wanted in measure.where.items():
-        runs = runs[np.array([_matches(value, wanted) for value in variable(runs, name)], bool)]
-    cells = runs.solver + (" (" + runs.experiment + ")" if runs.experiment.nunique() > 1 else "")
-    runs = runs.assign(value=_values(runs, measure), cell="all" if measure.pool else cells)
+    """The runs that a measure picks, each with its `value`, and a `cell` that names its sample."""
+    picked = select_with_failures(runs, measure)
+    return picked[picked.value.notna()]
+
+
+def select_with_failures(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """As `select`, but a run that had no tour at the measure's moment stays, with no value."""
+    runs = picked_by(runs[runs.status != "skipped"], measure)
+    failed = has_failed(runs)
+    values = _values(runs[~failed], measure).reindex(runs.index)
+    if measure.metric == "hit":
+        values = values.fillna(0.0)
+
+    cells = runs.solver
+    if runs.experiment.nunique() > 1:
+        cells = cells + " (" + runs.experiment + ")"
+    runs = runs.assign(value=values, cell="all" if measure.pool else cells)
     if measure.pool == "instances":
         runs = runs.assign(problem="all")
-    if measure.metric.startswith(
-        "param:"
-    ):  # A setting is one observation, however many seeds ran with it.
-        runs = runs.drop_duplicates(["instance", "solver"])
-    return runs[runs.value.notna()]
+    if measure.is_of_setting:  # A setting is one observation, however many seeds ran with it.
+        return runs[runs.value.notna()].drop_duplicates(["instance", "solver"])
+    return runs if measure.is_of_length else runs[runs.value.notna() | failed]
+
+
+def picked_by(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    if measure.experiment:
+        runs = runs[runs.experiment.isin(measure.experiment)]
+    if measure.instance:
+        runs = runs[runs.problem.isin(measure.instance)]
+    if measure.solver:
+        runs = runs[np.any([_is_solver(runs, word) for word in measure.solver], axis=0)]
+    for name, wanted in measure.where.items():
+        runs = runs[np.array([_matches(value, wanted) for value in variable(runs, name)], bool)]
+    return runs
 
 
 def variable(runs: pd.DataFrame, name: str) -> pd.Series:
     """n, the budget, or a parameter."""
-    if name in ("n", "budget"):
-        return runs.n if name == "n" else runs.budget_seconds.fillna(runs.budget_steps)
+    if name == "n":
+        return runs.n
+    if name == "budget":
+        return runs.budget_seconds.fillna(runs.budget_steps)
     return runs.params.map({text: json.loads(text).get(name) for text in runs.params.unique()})
 
 
-def _matches(value: Any, wanted: Any) -> bool:
-    if (
-        isinstance(wanted, list)
-        and len(wanted) == 2
-        and all(isinstance(end, int | float) for end in wanted)
-    ):
-        return isinstance(value, int | float) and wanted[0] <= value <= wanted[1]
-    return value in wanted if isinstance(wanted, list) else value == wanted
+def samples(runs: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
+    """Selected runs, by instance and cell."""
+    return dict(iter(runs.groupby(["problem", "cell"], sort=False)))
 
 
-def _values(runs: pd.DataFrame, measure: Measure) -> Any:
+def _is_solver(runs: pd.DataFrame, word: str) -> pd.Series:
+    """The word is an entry of `solvers` or a label; failing that, a solver's name."""
+    exact = (runs.entry == word) | (runs.label == word)
+    return exact if exact.any() else runs.name == word
+
+
+def _matches(value: object, wanted: object) -> bool:
+    match wanted:
+        case [int() | float() as low, int() | float() as high]:
+            return isinstance(value, int | float) and low <= value <= high
+        case list():
+            return value in wanted
+    return value == wanted
+
+
+def _values(runs: pd.DataFrame, measure: Measure) -> pd.Series:
     kind, _, name = measure.metric.partition(":")
     if kind == "param":
         return pd.to_numeric(variable(runs, name), errors="coerce")
-    if kind in ("gap", "over-optimum"):
-        lengths = [
-            _at(curves.best_so_far(run.curve), run, measure.at, np.nan) for run in runs.itertuples()
-        ]
-        ratio = np.array(lengths) / runs.reference
-        return (
-            ratio
-            if kind == "over-optimum"
-            else runs.gap_percent
-            if measure.at == 1
-            else 100 * (ratio - 1)
-        )
+    if kind == "gap" and measure.at == 1:
+        return runs.gap_percent
+    if measure.is_of_length:
+        ratios = _lengths_at(runs, measure.at) / runs.reference
+        return ratios if kind == "over-optimum" else 100 * (ratios - 1)
     if kind == "series":
-        found = [np.array(json.loads(text).get(name, [[0, 0, np.nan]])) for text in runs.series]
-        return np.array(
-            [
-                _at(points, run, measure.at, points[0, 2])
-                for points, run in zip(found, runs.itertuples(), strict=True)
-            ]
-        )
-    simple = {
+        values = [_series_at(run, name, measure.at) for run in runs.itertuples()]
+        return pd.Series(values, runs.index, float)
+    columns = {
         "seconds": runs.seconds,
         "rate": runs.steps / runs.seconds,
         "hit": runs.hit,
         "best-seconds": runs.best_seconds,
     }
-    return simple[kind].astype(float)
+    return columns[kind].astype(float)
+
+
+def _lengths_at(runs: pd.DataFrame, share: float) -> pd.Series:
+    """NaN for a run that had no tour yet."""
+    lengths = [_at(curves.best_so_far(run.curve), run, share, np.nan) for run in runs.itertuples()]
+    return pd.Series(lengths, runs.index, float)
+
+
+def _series_at(run: Any, name: str, share: float) -> float:
+    points = np.array(json.loads(run.series).get(name, [[0, 0, np.nan]]))
+    return _at(points, run, share, before=points[0, 2])
 
 
 def _at(points: np.ndarray, run: Any, share: float, before: float) -> float:
-    timed = pd.notna(run.budget_seconds)
-    moment = np.inf if share == 1 else share * (run.budget_seconds if timed else run.budget_steps)
-    return float(
-        curves.held(points, curves.SECONDS if timed else curves.STEPS, np.array([moment]), before)[
-            0
-        ]
-    )
-
-
-def samples(runs: pd.DataFrame) -> dict[tuple[str, str], np.ndarray]:
-    """Selected runs' values, by instance and cell."""
-    return {
-        key: rows.value.to_numpy() for key, rows in runs.groupby(["problem", "cell"], sort=False)
-    }
+    """The value that `points` hold when this share of the run's budget has gone."""
+    axis, budget = curves.SECONDS, run.budget_seconds
+    if pd.isna(budget):
+        axis, budget = curves.STEPS, run.budget_steps
+    moment = np.inf if share == 1 else share * budget
+    return float(curves.held(points, axis, np.array([moment]), before)[0])

@@ -6,11 +6,14 @@ from typing import Annotated, Any, Literal, Self
 
 import pydantic
 
+from harness.analysis.plan import MARGIN
+from harness.analysis.stats import ALPHA
 from harness.errors import InputError, suggest
 from harness.problem.text import about, read_text
 from harness.solver.tables import Table, parse_toml
 
 SCALES = ("quick", "paper")
+_MOST_SEEDS = 10**6
 METRICS = (
     "gap",
     "over-optimum",
@@ -36,7 +39,9 @@ class Scale(Table):
     steps: pydantic.PositiveInt | None = None
     per_city: bool | None = None
     """Multiply `steps` by the number of cities."""
-    seeds: pydantic.PositiveInt | None = None
+    seeds: int | Literal["auto"] | None = None
+    max_seeds: int | None = pydantic.Field(default=None, ge=2, le=_MOST_SEEDS)
+    """With automatic seeds."""
     tune: pydantic.NonNegativeInt | None = None
     tune_seeds: pydantic.PositiveInt | None = None
     finalists: pydantic.PositiveInt | None = None
@@ -44,6 +49,13 @@ class Scale(Table):
     """Give each solver its paper's parameters for each instance."""
     estimate: pydantic.PositiveFloat | None = None
     """Rough seconds for a run under a step count, to work out the cost."""
+
+    @pydantic.field_validator("seeds", mode="before")
+    @classmethod
+    def _count_or_auto(cls, seeds: object) -> object:
+        if seeds != "auto" and not (type(seeds) is int and 1 <= seeds <= _MOST_SEEDS):
+            raise ValueError(f'It must be "auto" or a whole number from 1, not {seeds!r}.')
+        return seeds
 
 
 class Experiment(Scale):
@@ -54,8 +66,9 @@ class Experiment(Scale):
 
     def at(self, scale: str) -> "Experiment":
         changes = self.quick.model_dump(exclude_unset=True) if scale == "quick" else {}
-        limits = {"budget": None, "steps": None} if changes.keys() & {"budget", "steps"} else {}
-        return self.model_copy(update=limits | changes)
+        if "budget" in changes or "steps" in changes:  # Either one replaces both.
+            changes = {"budget": None, "steps": None} | changes
+        return self.model_copy(update=changes)
 
 
 class Measure(Table):
@@ -71,6 +84,14 @@ class Measure(Table):
     """For gaps and series: when, as a share of the budget."""
     pool: Literal["solvers", "instances"] | None = None
     """Treat all the solvers and settings as one sample; or the instances too."""
+
+    @property
+    def is_of_length(self) -> bool:
+        return self.metric in ("gap", "over-optimum")
+
+    @property
+    def is_of_setting(self) -> bool:
+        return self.metric.startswith("param:")
 
     @pydantic.field_validator("metric")
     @classmethod
@@ -88,19 +109,22 @@ class Claim(Table):
     low: float | None = None
     high: float | None = None
     x: str | None = None
-    alpha: float = pydantic.Field(0.05, gt=0, lt=1)
+    alpha: float | None = pydantic.Field(default=None, gt=0, lt=1)
+    """In place of the study's."""
 
     @pydantic.model_validator(mode="after")
     def _complete(self) -> Self:
-        if (self.b is None) == (self.test in ("less", "best", "ratio")):
-            raise ValueError(
-                f"The test {self.test} {'needs the' if self.b is None else 'takes no'} key b."
-            )
-        if (self.low is None and self.high is None) == (self.test in ("within", "ratio")):
+        needs_b = self.test in ("less", "best", "ratio")
+        if needs_b and self.b is None:
+            raise ValueError(f"The test {self.test} needs the key b.")
+        if not needs_b and self.b is not None:
+            raise ValueError(f"The test {self.test} takes no key b.")
+        has_bounds = self.low is not None or self.high is not None
+        if has_bounds != (self.test in ("within", "ratio")):
             raise ValueError(
                 "The keys low and high are for the tests within and ratio, which need at least one."
             )
-        if (self.x is None) == (self.test in ("rises", "falls")):
+        if (self.x is not None) != (self.test in ("rises", "falls")):
             raise ValueError("The key x is for the tests rises and falls, which need it.")
         return self
 
@@ -141,6 +165,9 @@ class Study(Table):
     source: str = ""
     about: str = ""
     notes: str = ""
+    alpha: float = pydantic.Field(default=ALPHA, gt=0, lt=1)
+    margin: float = pydantic.Field(default=MARGIN, ge=0, allow_inf_nan=False)
+    first_seed: pydantic.NonNegativeInt = 1
     experiment: list[Experiment] = pydantic.Field(min_length=1)
     figure: list[Figure] = []
     claim: list[Claim] = []

@@ -1,24 +1,30 @@
 """A study's outcome: the paper's figures beside ours, and the claims' verdicts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
 from harness.analysis.comparison import Comparison
+from harness.analysis.samples import CellName
+from harness.analysis.words import counted
 from harness.report.text import significant
 from harness.solver.params import spell
 from harness.study import claims
-from harness.study.expand import Part
+from harness.study.checks import describe
 from harness.study.measures import samples, select, variable
-from harness.study.model import Figure, Study
+from harness.study.model import Figure, Measure, Study
+
+Entries = Mapping[str, Mapping[str, str]]
+"""By experiment and label: the entry of `solvers` that the label came from."""
 
 
 @dataclass(frozen=True, repr=False)
 class StudyResults:
     comparison: Comparison
     runs: pd.DataFrame
-    """`comparison.details`, with each run's `entry` of `solvers`, its full `label`, and a short one as `solver`."""
+    """`comparison.details`, with each run's `entry` of `solvers`, its full `label`, and a short
+    one as `solver`."""
     figures: pd.DataFrame
     claims: pd.DataFrame
 
@@ -27,37 +33,52 @@ class StudyResults:
         if self.claims.empty:
             return self.comparison.verdict
         counts = self.claims.verdict.value_counts()
-        kinds = [
-            kind
-            for kind in (claims.REPRODUCED, claims.NOT_REPRODUCED, claims.UNDECIDED)
-            if kind in counts
-        ]
-        tally = ", ".join(f"{counts[kind]} {kind}" for kind in kinds)
-        return f"Of {len(self.claims)} claim{'s' * (len(self.claims) > 1)}: {tally}."
+        kinds = claims.REPRODUCED, claims.NOT_REPRODUCED, claims.UNDECIDED
+        tally = ", ".join(f"{counts[kind]} {kind}" for kind in kinds if kind in counts)
+        return f"Of {counted(len(self.claims), 'claim')}: {tally}."
 
     @property
     def warnings(self) -> list[str]:
         return self.comparison.run_warnings
 
 
-def assess(study: Study, parts: list[Part], comparison: Comparison) -> StudyResults:
-    entries = {(part.name, label): entry for part in parts for label, entry in part.entries.items()}
-    runs = comparison.details
-    runs = runs.assign(
-        entry=[entries.get(key, "") for key in zip(runs.experiment, runs.solver, strict=True)]
-    )
-    runs = runs.assign(label=runs.solver, solver=_short_labels(runs))
+def assess(study: Study, comparison: Comparison) -> StudyResults:
+    runs = study_runs(comparison)
     figures = [row for figure in study.figure for row in _figure_rows(figure, runs)]
-    stopped = (claims.UNDECIDED, "The study was stopped before all its runs were done.")
-    verdicts = [
-        (claim.text, *(stopped if comparison.unfinished else claims.judge(claim, runs)))
-        for claim in study.claim
-    ]
+    verdicts = []
+    for claim in study.claim:
+        if comparison.unfinished:
+            verdict = claims.UNDECIDED
+            evidence = "The study was stopped before all its runs were done."
+        else:
+            verdict, evidence, _ = claims.judge(claim, runs, comparison)
+        verdicts.append((claim.text, verdict, evidence))
     return StudyResults(
         comparison,
         runs,
         pd.DataFrame(figures, columns=["figure", "instance", "paper", "ours"]),
         pd.DataFrame(verdicts, columns=["claim", "verdict", "evidence"]),
+    )
+
+
+def seeds_wanted(study: Study, comparison: Comparison) -> dict[CellName, int]:
+    """For the pairs and the claims that are still open."""
+    runs, wanted = study_runs(comparison), comparison.seeds_wanted()
+    for claim in study.claim:
+        for cell, seeds in claims.judge(claim, runs, comparison).wanted.items():
+            wanted[cell] = max(wanted.get(cell, 0), seeds)
+    return wanted
+
+
+def study_runs(comparison: Comparison) -> pd.DataFrame:
+    """As `StudyResults.runs`."""
+    runs = comparison.details
+    entries: Entries = comparison.meta.get("entries", {})
+    cells = zip(runs.experiment, runs.label_given, strict=True)
+    return runs.assign(
+        entry=[entries.get(experiment, {}).get(label, label) for experiment, label in cells],
+        label=runs.solver,
+        solver=_short_labels(runs),
     )
 
 
@@ -69,38 +90,35 @@ def _short_labels(runs: pd.DataFrame) -> list[str]:
         shared[experiment] = shared.get(experiment, values) & values
     short = []
     for experiment, label in zip(runs.experiment, runs.solver, strict=True):
-        name, _, values = label.partition(":")
-        kept = ",".join(value for value in values.split(",") if value not in shared[experiment])
+        name, _, text = label.partition(":")
+        kept = ",".join(value for value in text.split(",") if value not in shared[experiment])
         short.append(f"{name}:{kept}" if kept else name)
     return short
 
 
 def _figure_rows(figure: Figure, runs: pd.DataFrame) -> Iterator[tuple[str, str, str, str]]:
-    picked = select(runs, figure.ours.model_copy(update={"pool": "solvers"}))
-    ours, below = (
-        samples(picked),
-        samples(select(runs, figure.over.model_copy(update={"pool": "solvers"})))
-        if figure.over
-        else {},
-    )
-    paper = (
-        figure.paper
-        if isinstance(figure.paper, dict)
-        else dict.fromkeys(picked.problem if len(picked) else ["-"], figure.paper)
-    )
+    ours = _by_instance(runs, figure.ours)
+    below = _by_instance(runs, figure.over) if figure.over else {}
+    paper = figure.paper
+    if not isinstance(paper, dict):
+        paper = dict.fromkeys(ours or ["-"], paper)
     for instance, reported in paper.items():
-        sample = ours.get((instance, "all"))
-        if sample is None or (figure.over and (instance, "all") not in below):
-            found = "not run at this scale"
-        elif figure.show:
-            first = picked[picked.problem == instance].head(1)
-            found = ", ".join(spell(variable(first, name).iloc[0]) for name in figure.show)
-        elif figure.over:
-            found = significant(sample.mean() / (below[instance, "all"].mean() or float("nan")))
-        else:
-            found = (
-                f"{int(sample.sum())}/{len(sample)}"
-                if figure.ours.metric == "hit"
-                else claims.describe(sample)
-            )
+        found = _our_figure(figure, ours.get(instance), below.get(instance))
         yield figure.label, instance, str(reported), found
+
+
+def _by_instance(runs: pd.DataFrame, measure: Measure) -> dict[str, pd.DataFrame]:
+    pooled = select(runs, measure.model_copy(update={"pool": "solvers"}))
+    return {instance: rows for (instance, _), rows in samples(pooled).items()}
+
+
+def _our_figure(figure: Figure, ours: pd.DataFrame | None, below: pd.DataFrame | None) -> str:
+    if ours is None or (figure.over and below is None):
+        return "not run at this scale"
+    if figure.show:
+        return ", ".join(spell(variable(ours, name).iloc[0]) for name in figure.show)
+    if below is not None:
+        return significant(ours.value.mean() / (below.value.mean() or float("nan")))
+    if figure.ours.metric == "hit":
+        return f"{int(ours.value.sum())}/{len(ours)}"
+    return describe(ours.value.to_numpy())

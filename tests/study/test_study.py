@@ -3,10 +3,12 @@ from scoreboard import scoreboard
 
 from harness import InputError
 from harness.analysis.comparison import Comparison
+from harness.analysis.plan import Plan
 from harness.api.study import study_cost
 from harness.solver.registry import Registry
 from harness.study.claims import NOT_REPRODUCED, REPRODUCED, UNDECIDED, judge
 from harness.study.model import Claim, read_study
+from harness.study.results import study_runs
 from support import ROOT, cli, csv, made_up
 
 STUDIES = sorted((ROOT / "studies").glob("*.toml"))
@@ -126,13 +128,23 @@ LOW, HIGH, NOISY = (
 A, B = {"solver": "a"}, {"solver": "b"}
 
 
+def compared(plan=None, **lengths):
+    records = made_up({(solver, "grid:4x4"): values for solver, values in lengths.items()})
+    return Comparison(records.runs, meta={"plan": (plan or Plan()).stored()})
+
+
+def judged(claim, plan=None, **lengths):
+    comparison = compared(plan, **lengths)
+    return judge(Claim(text="", **claim), study_runs(comparison), comparison)
+
+
 @pytest.mark.parametrize(
     ("claim", "b", "verdict"),
     [
         ({"test": "less", "a": A, "b": B}, HIGH, REPRODUCED),
         ({"test": "less", "a": B, "b": A}, HIGH, NOT_REPRODUCED),
         ({"test": "less", "a": A, "b": B}, NOISY, UNDECIDED),
-        ({"test": "less", "a": A, "b": B}, [None] * 4, UNDECIDED),
+        ({"test": "less", "a": A, "b": B}, [None] * 8, REPRODUCED),
         ({"test": "best", "a": A, "b": {}}, HIGH, REPRODUCED),
         ({"test": "best", "a": B, "b": {}}, HIGH, NOT_REPRODUCED),
         ({"test": "within", "a": A, "low": 1, "high": 2.5}, HIGH, REPRODUCED),
@@ -146,8 +158,4 @@ A, B = {"solver": "a"}, {"solver": "b"}
     ],
 )
 def test_verdicts_come_from_the_data(claim, b, verdict):
-    runs = Comparison(made_up({("a", "grid:4x4"): LOW, ("b", "grid:4x4"): b}).runs).details
-    assert (
-        judge(Claim(text="", **claim), runs.assign(entry=runs.solver, label=runs.solver))[0]
-        == verdict
-    )
+    assert judged(claim, a=LOW, b=b).verdict == verdict

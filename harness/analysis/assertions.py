@@ -1,0 +1,82 @@
+"""Evidence for what a paper may assert, other than that one solver beats another.
+
+Side a of each finding is the assertion, so that a win for a means that it holds. A run with no
+tour has no value to put here, and leaving it out could favour its solver. So a sample that
+holds a NaN gives no finding.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from harness.analysis import stats
+from harness.analysis.evidence import NO_TOURS, Evidence, Finding, on_one_instance
+from harness.analysis.samples import Sample
+
+ASSERTION = "assertion"
+Bounds = tuple[float | None, float | None]
+
+
+def is_less(a: np.ndarray, b: np.ndarray, alpha: float) -> Evidence:
+    """For a measure that is no gap. It is tested as lengths are, but has no margin for a tie."""
+    evidence = _no_finding(a, b)
+    if not evidence.note:
+        evidence.findings = on_one_instance(Sample.of(a), Sample.of(b), 1, alpha).findings
+    return evidence
+
+
+def mean_within(sample: np.ndarray, bounds: Bounds) -> Evidence:
+    return ratio_within(sample, np.ones(len(sample)), bounds)
+
+
+def ratio_within(a: np.ndarray, b: np.ndarray, bounds: Bounds) -> Evidence:
+    """Of the two means, where b's is positive. Each bound gets Welch's test."""
+    evidence = _no_finding(a, b)
+    if evidence.note or min(len(a), len(b)) < 2 or b.mean() <= 0:
+        return evidence
+
+    def p_at(bound: float) -> float:
+        estimate = stats.difference_of(stats.moments(a), stats.moments(bound * b))
+        if estimate.error:
+            return estimate.p
+        if stats.is_constant(np.array([a[0], bound * b[0]])):
+            return 1.0
+        return stats.binomial(0, min(len(a), len(b)))  # Every run is on one side of the bound.
+
+    evidence.findings.append(_within(a.mean() / b.mean(), bounds, p_at))
+    return evidence
+
+
+def share_within(hits: np.ndarray, bounds: Bounds) -> Evidence:
+    """`hits` holds 0 or 1 for each run. Each bound gets the binomial test."""
+
+    def p_at(bound: float) -> float:
+        return stats.binomial(int(hits.sum()), len(hits), min(max(bound, 0), 1))
+
+    return Evidence(len(hits), len(hits), findings=[_within(hits.mean(), bounds, p_at)])
+
+
+def trend(x: np.ndarray, values: np.ndarray, rising: bool) -> Evidence:
+    """By Kendall's tau, which is given as the `difference`."""
+    evidence = _no_finding(x, values)
+    if not evidence.note:
+        evidence.difference, p = stats.kendall(x, values)
+        evidence.findings.append(Finding(ASSERTION, (evidence.difference > 0) == rising, p))
+    return evidence
+
+
+def _no_finding(a: np.ndarray, b: np.ndarray) -> Evidence:
+    incomplete = np.isnan(a).any() or np.isnan(b).any()
+    return Evidence(len(a), len(b), note=NO_TOURS if incomplete else "")
+
+
+def _within(estimate: float, bounds: Bounds, p_at: Callable[[float], float]) -> Finding:
+    """To be inside, the estimate must be clear of each bound. To be outside, of one."""
+    low, high = bounds
+    if low is not None and estimate < low:
+        return Finding(ASSERTION, False, p_at(low))
+    if high is not None and estimate > high:
+        return Finding(ASSERTION, False, p_at(high))
+    finite = [bound for bound in bounds if bound is not None and math.isfinite(bound)]
+    return Finding(ASSERTION, True, max(map(p_at, finite), default=0.0))

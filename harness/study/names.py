@@ -1,0 +1,54 @@
+"""Catches a misspelt name before any run. A name that only the other scale has is no mistake."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from harness.errors import InputError, suggest
+from harness.solver.params import fields
+from harness.study.expand import Choose, Part, members
+from harness.study.model import SCALES, Study
+
+
+def check_names(study: Study, parts: list[Part], choose: Choose) -> None:
+    scales = [experiment.at(scale) for experiment in study.experiment for scale in SCALES]
+    entries = {entry for each in scales for entry in each.solvers or []}
+    solvers = {entry.partition(":")[0] for entry in entries}
+    params: set[str] = set()
+    for name in solvers:
+        with suppress(InputError):  # The other scale may need a plugin that is not given.
+            params.update(fields(choose(name).solver.params))
+    known = {
+        "experiment": {each.name for each in scales},
+        "solver": entries | solvers | {label for part in parts for label in part.entries},
+        "instance": {name for each in scales for name in members(each.instances or [])},
+        "parameter": params,
+        "variable": params | {"n", "budget"},
+    }
+    uses = list(_uses(study))
+    if any(kind == "instance" and word not in known[kind] for _, kind, word in uses):
+        # It may be a member of a set, whose names are known only once it is read.
+        known["instance"].update(each.name for part in parts for each in part.load_own())
+    for key, kind, word in uses:
+        if word not in known[kind]:
+            hint = suggest(word, sorted(known[kind]))
+            raise InputError(f"{key}: Nothing in the study is called {word!r}.{hint}")
+
+
+def _uses(study: Study) -> Iterator[tuple[str, str, str]]:
+    """Each name that the study refers to: its key, the kind of thing that it names, and itself."""
+    for key, measure in study.measures():
+        for kind in ("experiment", "solver", "instance"):
+            for word in getattr(measure, kind) or []:
+                yield f"{key}.{kind}", kind, word
+        for word in measure.where:
+            yield f"{key}.where", "variable", word
+        if measure.is_of_setting:
+            yield f"{key}.metric", "parameter", measure.metric.removeprefix("param:")
+    for section, axes in (("claim", "x"), ("plot", "xy")):
+        for number, item in enumerate(getattr(study, section), 1):
+            for axis in axes:
+                if word := getattr(item, axis):
+                    yield f"{section}[{number}].{axis}", "variable", word
+    for number, figure in enumerate(study.figure, 1):
+        for word in figure.show or []:
+            yield f"figure[{number}].show", "variable", word
