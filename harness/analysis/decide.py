@@ -18,7 +18,9 @@ SAME_TIME = 1.25
 """Times to the optimum tie if their ratio is shown to be between this and its inverse."""
 UNSEEN_MISS = 20
 """In margins. A miss of this size in a tenth of the runs makes a lead of twice the margin, and
-five runs often do not show it. studies/error_rates.py measures the false ties that remain."""
+five runs often do not show it. studies/verdicts measures the false ties that remain."""
+LARGEST_UNSEEN_MISS = 10
+"""In points of gap. Without this bound, no margin would be wide enough for a few seeds to tie."""
 
 Pair = TypeVar("Pair", bound=Hashable)
 
@@ -139,7 +141,8 @@ def tie_interval(evidence: Evidence, level: float, margin: float) -> tuple[float
     if gap is None:
         return None
     if evidence.piled_runs:
-        gap = gap._replace(error=max(gap.error, UNSEEN_MISS * margin / evidence.piled_runs))
+        miss = min(UNSEEN_MISS * margin, LARGEST_UNSEEN_MISS)
+        gap = gap._replace(error=max(gap.error, miss / evidence.piled_runs))
     low, high = gap.interval(level)
     if not -margin < low <= high < margin:
         return None

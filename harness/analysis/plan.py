@@ -17,7 +17,7 @@ MARGIN = 0.1
 MAX_SEEDS = 100
 _LAST_FIRST_SEED = 999_000_000
 """Tuning takes its seeds from a thousand million up, and a comparison must not reuse them."""
-_USUAL_LOOKS = (5, 8, 12, 18, 27, 40, 60, 100)
+_USUAL_LOOKS = (5, 7, 10, 15, 20, 30, 40, 50, 60, 80, 100)
 _GROWTH = 1.5
 """From each later look to the next."""
 

@@ -1,0 +1,185 @@
+"""Measures false wins, false ties and power, and prints the tables of docs/fairness.md.
+
+    python studies/verdicts/error_rates.py [--trials 2000] [--only TABLE] [--runs DIR]
+
+The table `real` first stores 1,200 short runs in DIR, or finds them there.
+"""
+
+import argparse
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import obvious
+from worlds import (
+    SKEWED_MEAN,
+    Draw,
+    OwnCopy,
+    Rates,
+    Seeds,
+    World,
+    failing,
+    misses,
+    mostly_zero,
+    never_misses,
+    noisy,
+    normal,
+    rates,
+    scaled,
+    skewed,
+)
+
+import harness
+from harness.analysis.plan import MARGIN
+from harness.analysis.samples import grid_of
+from harness.report.text import markdown_table
+
+SEEDS = [Seeds(5), Seeds(30), Seeds(100), Seeds(60, automatic=True), Seeds(100, automatic=True)]
+SHAPES = {"normal": normal, "skewed": skewed, "mostly zero": mostly_zero}
+REAL_SOLVERS, REAL_INSTANCES = ["sa", "cmx"], ["eil51", "kroA100", "kroA200"]
+LEAD = 2 * MARGIN
+
+Row = list[str]
+Cell = Callable[[Rates], str]
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f}"
+
+
+def any_win(found: Rates) -> str:
+    return percent(found.any_win)
+
+
+def first_wins(found: Rates) -> str:
+    return percent(found.first_wins)
+
+
+def tie(found: Rates) -> str:
+    return percent(found.tie)
+
+
+def mean_seeds(found: Rates) -> str:
+    return f"{found.seeds:.0f}"
+
+
+def measured(draw: Draw, trials: int, overall: bool = False) -> list[Rates]:
+    return [rates(draw, seeds, trials, overall) for seeds in SEEDS]
+
+
+def row(name: str, cell: Cell, found: list[Rates]) -> Row:
+    return [name, *map(cell, found)]
+
+
+def false_wins(trials: int) -> Iterator[Row]:
+    worlds = {name: World([gaps] * 2) for name, gaps in SHAPES.items()}
+    worlds["normal, a third of both sides' runs fail"] = World([failing(normal, 5.43)] * 2)
+    worlds["normal, any of 4 solvers' 6 pairs"] = World([normal] * 4)
+    same_mean = scaled(skewed, 1, 5 - SKEWED_MEAN)
+    worlds["equal means, one normal and one skewed"] = World([normal, same_mean])
+    for name, world in worlds.items():
+        yield row(name, any_win, measured(world, trials))
+    cheat = World([failing(normal, 5.5), normal])
+    yield row("a copy that crashes on its bad runs wins", first_wins, measured(cheat, trials))
+
+
+def false_overall_wins(trials: int) -> Iterator[Row]:
+    for instances in (3, 8, 100):
+        for name, gaps in SHAPES.items():
+            found = measured(World([gaps] * 2, instances), trials, overall=True)
+            yield row(f"{instances} instances, {name}", any_win, found)
+    found = measured(World([normal] * 2, 100, affinity=1), trials, overall=True)
+    yield row("100 instances, each of which suits one side", any_win, found)
+
+
+def one_seed(trials: int) -> Iterator[Row]:
+    for name, gaps in SHAPES.items():
+        worlds = [World([gaps] * 2, instances) for instances in (3, 8, 100)]
+        found = [rates(world, Seeds(1), trials, overall=True) for world in worlds]
+        yield row(name, any_win, found)
+
+
+def false_ties(trials: int) -> Iterator[Row]:
+    """Times would only stand in the way of a tie, so these runs have none."""
+    pairs = {
+        "normal, s.d. 0.2": [scaled(normal, 0.2), scaled(normal, 0.2, LEAD)],
+        "skewed, s.d. 0.2": [scaled(skewed, 0.2), scaled(skewed, 0.2, LEAD)],
+        "mostly zero, one side's misses twice as large": [mostly_zero, scaled(mostly_zero, 2)],
+        "one side misses by 2 points in 10% of runs": [never_misses, misses(2, LEAD / 2)],
+        "by 4 points in 5%": [never_misses, misses(4, LEAD / 4)],
+        "by 10 points in 2%": [never_misses, misses(10, LEAD / 10)],
+        "by 2 points in 10%, with noise of s.d. 0.01 in all": [
+            noisy(never_misses, 0.01),
+            noisy(misses(2, LEAD / 2), 0.01),
+        ],
+    }
+    for name, solvers in pairs.items():
+        yield row(name, tie, measured(World(solvers, timed=False), trials))
+    for instances in (3, 100):
+        world = World([never_misses, misses(2, LEAD / 2)], instances, timed=False)
+        found = measured(world, trials, overall=True)
+        yield row(f"overall on {instances} instances, by 2 points in 10%", tie, found)
+
+
+def power(trials: int) -> Iterator[Row]:
+    cases: dict[str, tuple[Cell, World]] = {
+        "a lead of 1 s.d., normal": (first_wins, World([normal, scaled(normal, 1, 1)])),
+        "a lead of 1 s.d., skewed": (first_wins, World([skewed, scaled(skewed, 1, 1)])),
+        "a lead of half an s.d., normal": (first_wins, World([normal, scaled(normal, 1, 0.5)])),
+        "90% of runs at the optimum against 60%": (
+            first_wins,
+            World([misses(1, 0.1), misses(1, 0.4)]),
+        ),
+        "a true tie, normal, s.d. 0.1": (tie, World([scaled(normal, 0.1)] * 2)),
+        "a true tie, always at the optimum": (tie, World([never_misses] * 2)),
+    }
+    for name, (cell, world) in cases.items():
+        found = measured(world, trials)
+        cells = [
+            f"{cell(each)} ({mean_seeds(each)})" if seeds.automatic else cell(each)
+            for each, seeds in zip(found, SEEDS, strict=True)
+        ]
+        yield [name, *cells]
+
+
+def real(trials: int, folder: Path) -> Iterator[Row]:
+    results = harness.compare(REAL_SOLVERS, REAL_INSTANCES, budget=0.05, seeds=200, out=folder)
+    stored = grid_of(results.details)
+    for solver, name in enumerate(stored.solvers):
+        for instance, problem in enumerate(stored.instances):
+            hits = stored.runs.hit[solver, instance].mean()
+            found = measured(OwnCopy(stored, solver, [instance]), trials)
+            yield row(f"{name} on {problem}, {hits:.0%} at the optimum", any_win, found)
+        everywhere = OwnCopy(stored, solver, list(range(len(stored.instances))))
+        yield row(f"{name} overall", any_win, measured(everywhere, trials, overall=True))
+
+
+def obvious_ways(trials: int) -> Iterator[Row]:
+    for name, trial in obvious.TRIALS.items():
+        yield [name, *map(percent, obvious.error_rates(trial, trials))]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=2000)
+    parser.add_argument("--only", action="append", metavar="TABLE")
+    parser.add_argument("--runs", type=Path, default=Path("reports/own-copy"), metavar="DIR")
+    options = parser.parse_args()
+    trials, seeds = options.trials, [str(each) for each in SEEDS]
+    tables = {
+        "wins": (["false wins on an instance, %", *seeds], false_wins(trials)),
+        "overall": (["false overall wins, %", *seeds], false_overall_wins(trials)),
+        "one-seed": (["the same with one seed, %", "3 instances", "8", "100"], one_seed(trials)),
+        "real": (["false wins on real runs, %", *seeds], real(trials, options.runs)),
+        "ties": (["false ties, %", *seeds], false_ties(trials)),
+        "power": (["found, % (mean seeds)", *seeds], power(trials)),
+        "obvious": (["the obvious way", "its errors, %", "ours, %"], obvious_ways(trials)),
+    }
+    if unknown := set(options.only or []) - tables.keys():
+        parser.error(f"There is no table {unknown.pop()}. There are: {', '.join(tables)}.")
+    for name in options.only or tables:
+        header, rows = tables[name]
+        print(markdown_table(header, list(rows)), flush=True)
+
+
+if __name__ == "__main__":
+    main()
