@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from harness.api.bound import bound
     from harness.api.compare import compare
+    from harness.api.results import Results, load_results
     from harness.api.solve import solve
     from harness.api.study import run_study
     from harness.api.tune import tune
@@ -29,6 +30,7 @@ _HOMES = {
     "InputError": "errors",
     "Instance": "problem.instance",
     "Params": "solver.params",
+    "Results": "api.results",
     "Run": "solver.run",
     "Solver": "solver.solver",
     "bound": "api.bound",
@@ -38,6 +40,7 @@ _HOMES = {
     "inline": "jit",
     "kernel": "jit",
     "load_instance": "problem.load",
+    "load_results": "api.results",
     "param": "solver.params",
     "routine": "jit",
     "run_study": "api.study",
@@ -51,6 +54,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Params",
+    "Results",
     "Run",
     "Solver",
     "bound",
@@ -60,6 +64,7 @@ __all__ = [
     "inline",
     "kernel",
     "load_instance",
+    "load_results",
     "param",
     "routine",
     "run_study",

@@ -9,8 +9,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import register_jitable
 
-from harness.sources import imports as sources
 from harness.files import cache_dir
+from harness.sources import imports as sources
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.labels import Meta
-
+from harness.problem.gap import gap_percent
 
 OPTIMUM = "optimum"
 BEST_KNOWN = "best known"
@@ -38,9 +38,7 @@ def with_gaps(runs: pd.DataFrame, meta: Meta) -> pd.DataFrame:
         reference=reference,
         slack=slack,
         gap_to=np.select([runs.optimum.notna(), stated.notna()], [OPTIMUM, BEST_KNOWN], BEST_FOUND),
-        gap_percent=(100 * (runs.length - reference) / reference.where(reference > 0)).mask(
-            level, 0.0
-        ),
+        gap_percent=gap_percent(runs.length, reference).mask(level, 0.0),
         hit=reached,
         beats_best=reached & ~level & stated.notna(),
         bound=runs.digest.map(meta.get("bounds", {})).astype(float).where(runs.optimum.isna()),

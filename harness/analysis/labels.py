@@ -16,8 +16,12 @@ Meta = Mapping[str, Any]
 
 
 def settings_of(runs: pd.DataFrame) -> pd.Series:
-    """A run's key less its seed: the solver's code and parameters, the instance and the budget."""
-    return runs.key.astype(str).str[:24]
+    """What runs that may be pooled share: the code, the parameters, the instance and the budget.
+
+    A key has all of that and the seed, but not the files that the code loaded as it ran.
+    """
+    pairs = zip(runs.key, runs.code, strict=True)
+    return pd.Series([f"{key.partition('-')[0]}-{code[:12]}" for key, code in pairs], runs.index)
 
 
 def sources_of(meta: Meta) -> list[dict[str, Any]]:

@@ -29,5 +29,5 @@ def _once_each(runs: pd.DataFrame) -> pd.DataFrame:
     """Of a run that two folders hold, keep the first that was not skipped."""
     runs = runs.reset_index(drop=True)
     skipped_last = (runs.status == "skipped").sort_values(kind="stable").index
-    kept = runs.loc[skipped_last].drop_duplicates(["experiment", "solver", "key"])
+    kept = runs.loc[skipped_last].drop_duplicates(["experiment", "solver", "key", "code"])
     return kept.sort_index().reset_index(drop=True)

@@ -4,21 +4,23 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis import anytime
-
+from harness.problem.gap import gap_percent
 
 COLUMNS = """
 solver instance runs gap_min gap_mean gap_max gap_sd hits gap_to length_mean seconds_to_optimum
 seconds_mean steps_mean threads failed skipped flagged budget n reference bound above_bound
-target_gap ert_seconds ert_steps primal_integral earlier_failures forbidden outside_design tuned_on
+target_gap ert_seconds ert_steps primal_integral earlier_failures starved forbidden outside_design
+tuned_on
 """.split()
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each instance and solver. Runs with no tour are counted, but are in no mean gap."""
+    """A row for each instance and solver. A run with no tour is counted, but is in no mean gap."""
     runs = runs.join(anytime.run_measures(runs)).assign(
         skipped=runs.status == "skipped",
         failed=runs.length.isna() & (runs.status != "skipped"),
         flagged=(runs["flags"] != "") | (runs.status == "overran"),
+        starved=runs["flags"].astype(str).str.contains("starved"),
         outside_design=(runs.n < runs.designed_low) | (runs.n > runs.designed_high),
     )
     groups = runs.groupby(["instance", "solver"], sort=False)
@@ -37,9 +39,8 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     )
     alike = ["gap_to", "budget", "n", "reference", "bound", "target_gap", "outside_design"]
     table = table.join(groups[[*alike, "tuned_on"]].first())
-    table = table.join(
-        groups[["failed", "skipped", "flagged", "earlier_failures", "forbidden"]].sum()
-    )
+    counts = ["failed", "skipped", "flagged", "earlier_failures", "starved", "forbidden"]
+    table = table.join(groups[counts].sum())
     spent = ["reached", "seconds_spent", "steps_spent", "at_optimum", "seconds_for_optimum"]
     totals = groups[spent].sum(min_count=1)
     to_optimum = anytime.expected_cost(totals.seconds_for_optimum, totals.at_optimum)
@@ -47,15 +48,10 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         seconds_to_optimum=to_optimum.replace(np.inf, np.nan),
         ert_seconds=anytime.expected_cost(totals.seconds_spent, totals.reached),
         ert_steps=anytime.expected_cost(totals.steps_spent, totals.reached),
-        above_bound=100 * (table.length_mean / table.bound - 1),
+        above_bound=gap_percent(table.length_mean, table.bound),
     ).reset_index()
     by_instance = np.argsort(pd.factorize(table.instance)[0], kind="stable")
     return table.iloc[by_instance][COLUMNS].reset_index(drop=True)
-
-
-def ranked(rows: pd.DataFrame) -> pd.DataFrame:
-    """One instance's rows, best first."""
-    return rows.sort_values(["length_mean", "seconds_to_optimum"], kind="stable")
 
 
 def troubles(runs: pd.DataFrame) -> pd.DataFrame:

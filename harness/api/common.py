@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 
-from harness.analysis.comparison import Comparison
+from harness.analysis.words import listed
+from harness.api.publishing import publish
 from harness.api.results import Results
 from harness.engine.engine import Engine
 from harness.engine.store.records import Records, read_records
+from harness.errors import log
 from harness.problem.instance import Instance
-from harness.report.tables import write_csvs
+
+__all__ = ["even_if_stopped", "publish", "results_of"]
 
 
 @contextmanager
 def even_if_stopped(engine: Engine, finish: Callable[[], None]) -> Iterator[None]:
-    """Call `finish` after the block, also when Ctrl-C ends it: then with the workers stopped first."""
+    """Stop the workers and call `finish` after the block, also when Ctrl-C ends it."""
     try:
         yield
     except KeyboardInterrupt:
@@ -26,13 +28,13 @@ def even_if_stopped(engine: Engine, finish: Callable[[], None]) -> Iterator[None
 
 
 def results_of(engine: Engine, instances: Sequence[Instance] = ()) -> tuple[Results, Records]:
+    """The store's plan, as results. Of `instances`, those with no known optimum get a bound."""
     records = read_records(engine.store.db)
-    return Results(records), records
-
-
-def publish(comparison: Comparison, records: Records, folder: Path) -> Path:
-    """Write the three tables and the page. Returns the page."""
-    write_csvs(comparison, folder)
-    from harness.report.page import write_page  # matplotlib is slow to load.
-
-    return write_page(comparison, records, folder)
+    results = Results(records)
+    if engine.store.folder is None and records.meta.get("best") and len(results.new_best):
+        log.warning(
+            "New best tour! The best known length was beaten on %s. results.new_best has the "
+            "runs, and results.export(folder) saves the tours.",
+            listed(results.new_best.instance, most=4),
+        )
+    return results, records

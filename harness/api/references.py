@@ -93,7 +93,7 @@ def read_best(table: Table, names: Names) -> dict[str, float]:
 
 
 def read_reported(table: Table, names: Names) -> list[dict[str, Any]]:
-    """An entry for each solver and instance, with lengths' `mean`, `sd`, `min`, `max` and `runs`."""
+    """For each solver and instance: its lengths' `mean`, `sd`, `min`, `max` and `runs`."""
     printed: dict[tuple[str, str], dict[str, Any]] = {}
     lengths: dict[tuple[str, str], list[float]] = {}
     with _opened(table, _REPORTED_COLUMNS, _REPORTED_FORM) as sheet:

@@ -15,7 +15,7 @@ def command(
 ) -> None:
     """List the solvers, with their parameters, defaults and papers."""
     from harness.cli.display import console
-    from harness.report.terminal import plain, table
+    from harness.report.console import plain, table
     from harness.solver.params import spell
     from harness.solver.registry import Registry
 

@@ -1,4 +1,7 @@
-"""IOHprofiler data, for IOHanalyzer and iohinspector."""
+"""IOHprofiler data, for IOHanalyzer and iohinspector.
+
+An "evaluation" is a microsecond, or a step under a step count, and y is the gap in percent.
+"""
 
 import json
 from pathlib import Path
@@ -8,57 +11,67 @@ import pandas as pd
 
 from harness.analysis import curves
 from harness.files import slug, write_file
+from harness.problem.gap import gap_percent
+from harness.report.text import Row
 
-_MOST_16_BITS = 2**15 - 1
+_LARGEST_DIMENSION = 2**15 - 1
+"""The readers keep it in 16 bits."""
+_EVALUATIONS_A_SECOND = 1e6
 
 
-def write_ioh(runs: pd.DataFrame, folder: Path) -> None:
-    """A folder for each solver. An "evaluation" is a microsecond, or a step under a step count; y is the gap in %."""
+def write_ioh(runs: pd.DataFrame, folder: Path) -> Path:
+    """A folder for each solver, where each instance is a function."""
     runs = runs[runs.gap_percent.notna()]
-    ids = {instance: number for number, instance in enumerate(runs.instance.unique(), 1)}
-    for (solver, instance), rows in runs.groupby(["solver", "instance"], sort=False):
-        axis, dimension = curves.axis_of(rows), min(int(rows.n.iloc[0]), _MOST_16_BITS)
-        stem = f"f{ids[instance]}_{slug(instance)}"
-        path, lines, entries = (
-            f"data_{stem}/IOHprofiler_f{ids[instance]}_DIM{dimension}.dat",
-            [],
-            [],
-        )
-        for run in rows.itertuples():
-            points, unit = curves.best_so_far(run.curve), 1e6 if axis == curves.SECONDS else 1
-            gaps = 100 * (points[:, curves.VALUE] / (run.reference or np.inf) - bool(run.reference))
-            # Readers find where a run starts by its one row with evaluation 1.
-            trace = {1: gaps[0]} | dict(
-                zip(
-                    np.maximum(1, np.ceil(points[:, axis] * unit)).astype(int).tolist(),
-                    gaps,
-                    strict=True,
-                )
-            )
-            found, last = (
-                max(trace),
-                max(*trace, int(run.seconds * unit if axis == curves.SECONDS else run.steps)),
-            )
-            lines += [
-                "evaluations raw_y",
-                *(f"{at} {max(gap, 0):.10f}" for at, gap in (trace | {last: gaps[-1]}).items()),
-            ]
-            entries.append(
-                {
-                    "instance": 1,
-                    "evals": last,
-                    "best": {"evals": found, "y": run.gap_percent, "x": []},
-                }
-            )
-        index = {
-            "version": "0.3.18",
-            "suite": "TSP",
-            "function_id": ids[instance],
-            "function_name": instance,
-            "maximization": False,
-            "algorithm": {"name": solver, "info": rows.params.iloc[0]},
-            "attributes": ["evaluations", "raw_y"],
-            "scenarios": [{"dimension": dimension, "path": path, "runs": entries}],
-        }
-        write_file(folder / slug(solver) / path, "\n".join(lines) + "\n")
-        write_file(folder / slug(solver) / f"IOHprofiler_{stem}.json", json.dumps(index, indent=1))
+    numbers = {instance: number for number, instance in enumerate(runs.instance.unique(), 1)}
+    cells: dict[tuple[str, str], list[Row]] = {}
+    for run in runs.itertuples():
+        cells.setdefault((run.solver, run.instance), []).append(run)
+    for (solver, instance), rows in cells.items():
+        _write_function(rows, numbers[instance], folder / slug(solver))
+    return folder
+
+
+def _write_function(runs: list[Row], number: int, folder: Path) -> None:
+    first = runs[0]
+    dimension = min(int(first.n), _LARGEST_DIMENSION)
+    stem = f"f{number}_{slug(first.instance)}"
+    path = f"data_{stem}/IOHprofiler_f{number}_DIM{dimension}.dat"
+    lines, entries = [], []
+    for run in runs:
+        trace = _trace(run)
+        found_at = max(trace)
+        ended_at = max(found_at, _evaluations(run))
+        trace[ended_at] = trace[found_at]
+        lines.append("evaluations raw_y")
+        lines += [f"{at} {gap:.10f}" for at, gap in trace.items()]
+        best = {"evals": found_at, "y": trace[found_at], "x": []}
+        entries.append({"instance": 1, "evals": ended_at, "best": best})
+    index = {
+        "version": "0.3.18",
+        "suite": "TSP",
+        "function_id": number,
+        "function_name": first.instance,
+        "maximization": False,
+        "algorithm": {"name": first.solver, "info": first.params},
+        "attributes": ["evaluations", "raw_y"],
+        "scenarios": [{"dimension": dimension, "path": path, "runs": entries}],
+    }
+    write_file(folder / path, "\n".join(lines) + "\n")
+    write_file(folder / f"IOHprofiler_{stem}.json", json.dumps(index, indent=1))
+
+
+def _evaluations(run: Row) -> int:
+    if pd.isna(run.budget_seconds):
+        return int(run.steps)
+    return int(run.seconds * _EVALUATIONS_A_SECOND)
+
+
+def _trace(run: Row) -> dict[int, float]:
+    """The gap by evaluation. Readers find where a run starts by its one row with evaluation 1."""
+    points = curves.best_so_far(run.curve)
+    moments = points[:, curves.STEPS]
+    if pd.notna(run.budget_seconds):
+        moments = points[:, curves.SECONDS] * _EVALUATIONS_A_SECOND
+    evaluations = np.maximum(1, np.ceil(moments)).astype(int).tolist()
+    gaps = np.nan_to_num(gap_percent(points[:, curves.VALUE], run.reference)).clip(min=0).tolist()
+    return {1: gaps[0]} | dict(zip(evaluations, gaps, strict=True))

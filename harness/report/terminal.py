@@ -1,104 +1,149 @@
 """The results, for a terminal."""
 
-import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 
-import pandas as pd
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from harness.analysis.comparison import Comparison
-from harness.report import text
+from harness.analysis.words import counted
+from harness.report import grids, notes, text
+from harness.report.console import plain, table
+from harness.report.findings import Findings
+from harness.report.grids import Grid
+from harness.report.tables import REPORTED_FILE
 
-_MOST_TROUBLES = 12
-_MOST_DUELS = 12
+MOST_LINES = 38
+"""With many instances. The plan and the progress need the rest of a 50-line screen."""
+_MOST_ROWS = 12
+_MOST_EXCEPTIONS = 5
+_FEWEST_SOLVERS = 8
+_BLANK = Text()
 
-
-def plain(words: str, style: str = "") -> Text:
-    """A user's text, with no markup and no control codes."""
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", words), style)
-
-
-def table(header: list[str], rows: list[list[str]], left: int = 1) -> Table:
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, title in enumerate(header):
-        grid.add_column(
-            title,
-            justify="left" if column < left else "right",
-            overflow="fold",
-            no_wrap=column >= left,
-        )
-    for row in rows:
-        grid.add_row(*map(plain, row))
-    return grid
+Part = Text | Table
 
 
 def show(comparison: Comparison, console: Console) -> None:
-    show_tables(comparison, console)
-    for warning in comparison.warnings:
-        console.print(plain(warning, "yellow"))
-    console.print(plain(comparison.verdict, "bold"))
+    """The verdict and the overall tables; then each instance or, of many, the exceptions."""
+    findings = Findings(comparison)
+    opening = [plain(comparison.verdict, "bold")]
+    warnings = [plain(words, "yellow") for words in comparison.warnings + notes.doubts(findings)]
+    parts = _fitted(findings, console, opening, warnings)
+    if _height(parts, console) > MOST_LINES and not findings.many:
+        parts += [_BLANK, *opening]  # The first one has scrolled out of sight.
+    _print(parts, console)
 
 
 def show_tables(comparison: Comparison, console: Console) -> None:
-    for block in text.result_blocks(comparison):
-        console.print(
-            Text.assemble("\n", plain(block.instance, "bold"), plain(f": {block.caption}"))
-        )
-        tests = comparison.tests[comparison.tests.instance == block.instance]
+    """As `show`, for a command that has a verdict of its own."""
+    _print([*_fitted(Findings(comparison), console, [], []), _BLANK], console)
+
+
+def _fitted(
+    findings: Findings, console: Console, opening: list[Text], warnings: list[Text]
+) -> list[Part]:
+    """With many instances, lists are cut until all fits. Warnings and remarks are never cut."""
+    for most in (_MOST_ROWS, 7, 3, 1, 0):
+        parts = [*opening, *_body(findings, most), *warnings]
+        parts += [plain(words, "bold green") for words in notes.news(findings)]
+        if not findings.many or _height(parts, console) <= MOST_LINES:
+            break
+    return parts
+
+
+def _body(findings: Findings, most: int) -> Iterator[Part]:
+    """`most` is the number of rows that a table of details may have."""
+    if findings.runs.empty:
+        return
+    yield _BLANK
+    yield Text.assemble(plain("Overall", "bold"), plain(f": {notes.setup(findings)}"))
+    solvers_shown = max(2 * most, _FEWEST_SOLVERS) if findings.many else len(findings.solvers)
+    yield from _cut(grids.overview(findings), solvers_shown, "summary.csv")
+    if most and len(findings.instances) > 1 and (pairs := grids.head_to_head(findings)).rows:
+        yield _BLANK
+        yield from _cut(pairs, most, "overall.csv")
+    if findings.many:
+        yield from _exceptions(findings, min(most, _MOST_EXCEPTIONS))
+    else:
+        yield from _instances(findings)
+    if (reported := grids.reported(findings)).rows:
+        yield _BLANK
+        yield from _cut(reported, max(most, 2), REPORTED_FILE)
+        yield plain(notes.REPORTED, "dim")
+    yield _BLANK
+    yield plain(notes.gap_source(findings), "dim")
+    if most:
+        yield plain(notes.measures(findings), "dim")
+    if most and len(findings.comparison.tests):
+        yield plain(findings.comparison.method, "dim")
+    yield from map(plain, notes.remarks(findings))
+    yield from _troubles(findings.comparison, most // 3 if findings.many else most)
+
+
+def _exceptions(findings: Findings, most: int) -> Iterator[Part]:
+    if len(findings.solvers) < 2:
+        return
+    count, words = len(findings.exceptions), notes.exceptions(findings)
+    if count > most:
+        words += " summary.csv has them all."
+    yield _BLANK
+    yield plain(words)
+    if count and most:
+        yield _drawn(grids.exceptions(findings, most))
+
+
+def _instances(findings: Findings) -> Iterator[Part]:
+    every_test = findings.comparison.tests
+    for block in text.blocks_of(findings.cells):
+        yield _BLANK
+        yield Text.assemble(plain(block.instance, "bold"), plain(f": {block.caption}"))
+        tests = grids.by_pair(every_test[every_test.instance == block.instance].itertuples())
         solvers = [row[0] for row in block.rows]
-        beats = [_beaten(solver, solvers, tests) for solver in solvers]
-        rows = [
-            [str(place), *row, beaten]
-            for place, (row, beaten) in enumerate(zip(block.rows, beats, strict=True), 1)
-        ]
-        console.print(table(["#", *text.RESULT_HEADER, "beats"], rows, left=2))
-        by_pair = {frozenset((test.solver_a, test.solver_b)): test for test in tests.itertuples()}
-        steps = [
-            pair for pair in zip(solvers, solvers[1:], strict=False) if frozenset(pair) in by_pair
-        ][:_MOST_DUELS]
-        if steps:
-            duels = [[f"{a} v {b}", *text.duel(by_pair[frozenset((a, b))], a)] for a, b in steps]
-            console.print()
-            console.print(
-                table(
-                    ["each against the next", "lead", "95% interval", "g", "Holm p", "outcome"],
-                    duels,
-                )
-            )
-    if len(comparison.tests):
-        families = " or ".join(comparison.tests.family.unique())
-        console.print(
-            f"\nWelch's test on lengths at 5%, with Holm's correction over {families}.", style="dim"
-        )
-        console.print(
-            "lead: in points of gap. g: Hedges' effect size. tests.csv has every pair.", style="dim"
-        )
-    if len(troubles := comparison.troubles):
-        console.print()
-        for row in troubles.head(_MOST_TROUBLES).itertuples():
-            count = f"{row.runs} run{'s' * (row.runs > 1)}"
-            console.print(
-                plain(
-                    f"{row.solver} on {row.instance}: {count} {row.what}. {row.headline}", "yellow"
-                )
-            )
-        if len(troubles) > _MOST_TROUBLES or troubles.message.str.contains("\n").any():
-            console.print(
-                "runs.csv and report.html have every message in full, with tracebacks.",
-                style="yellow",
-            )
-    console.print()
+        rows = []
+        for place, row in enumerate(block.rows, 1):
+            outcomes = [grids.rivals(row[0], solvers, tests, how) for how in ("wins", "tie")]
+            rows.append([str(place), *row, *outcomes])
+        header = ["#", *text.RESULT_HEADER, "beats", "ties"]
+        yield _drawn(Grid(header, rows, left=2).without_blank_columns())
+        neighbours = [pair for pair in pairwise(solvers) if pair in tests][:_MOST_ROWS]
+        if neighbours and len(findings.instances) == 1:
+            duels = [[a, b, *text.duel(tests[a, b], a)] for a, b in neighbours]
+            yield _BLANK
+            yield table(["solver", "against", *text.DUEL_HEADER], duels, left=2)
 
 
-def _beaten(solver: str, solvers: list[str], tests: pd.DataFrame) -> str:
-    """The places of the solvers that this one beats, with runs of places shortened: 2,4-8."""
-    won = tests[tests.winner == solver]
-    places = sorted(solvers.index(other) + 1 for other in {*won.solver_a, *won.solver_b} - {solver})
-    firsts = [place for place in places if place - 1 not in places]
-    lasts = [place for place in places if place + 1 not in places]
-    return (
-        ",".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
-        or "-"
+def _troubles(comparison: Comparison, most: int) -> Iterator[Text]:
+    troubles = comparison.troubles
+    troubles = troubles[troubles.what != "starved"]  # These have a warning of their own.
+    kinds = troubles.groupby(["solver", "what", "headline"], sort=False, as_index=False).agg(
+        runs=("runs", "sum"), instances=("instance", "size"), instance=("instance", "first")
     )
+    for kind in kinds.head(most).itertuples():
+        where = kind.instance if kind.instances == 1 else counted(kind.instances, "instance")
+        words = f"{kind.solver} on {where}: {counted(kind.runs, 'run')} {kind.what}."
+        yield plain(f"{words} {kind.headline}".rstrip(), "yellow")
+    if len(kinds) > most or any("\n" in message for message in troubles.message):
+        yield plain("runs.csv and report.html have the full messages and tracebacks.", "yellow")
+
+
+def _cut(grid: Grid, most: int, file: str) -> Iterator[Part]:
+    yield _drawn(replace(grid, rows=grid.rows[:most]))
+    if len(grid.rows) > most:
+        yield plain(f"... and {len(grid.rows) - most:,} more in {file}", "dim")
+
+
+def _drawn(grid: Grid) -> Table:
+    return table(grid.header, grid.rows, grid.left, grid.bold)
+
+
+def _height(parts: Iterable[Part], console: Console) -> int:
+    return sum(len(console.render_lines(part, pad=False)) for part in parts)
+
+
+def _print(parts: Iterable[Part], console: Console) -> None:
+    for part in parts:
+        # In a log, a sentence stays on one line, where a search finds it.
+        console.print(part, soft_wrap=isinstance(part, Text) and not console.is_terminal)

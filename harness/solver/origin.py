@@ -15,10 +15,10 @@ from typing import Any, Protocol
 import cloudpickle
 import pluggy
 
-from harness.sources import imports as sources
 from harness.files import cache_dir, write_file
 from harness.solver import external, hooks
 from harness.solver.solver import Solver
+from harness.sources import imports as sources
 
 
 class Origin(Protocol):

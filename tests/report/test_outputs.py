@@ -1,11 +1,14 @@
 import json
 import re
 import shutil
+import subprocess
 import xml.etree.ElementTree as ElementTree
 
 import pytest
 
+import harness
 from harness.problem.read import read_tour
+from stores import printed
 from support import cli, csv, made_up
 
 NASTY, FORMULA = "<b>&_%", "=1+1"
@@ -23,7 +26,7 @@ def report(tmp_path_factory):
         },
         folder,
     )
-    done = cli("report", folder, "--export", "all")
+    done = cli("report", folder, "--export", "all", "--alpha", "0.1")
     assert done.returncode == 0, done.stderr
     return folder, done.stdout
 
@@ -32,7 +35,7 @@ def test_names_stay_text_in_the_terminal_and_in_csv(report):
     folder, printed = report
     assert all(name in printed for name in (NASTY, FORMULA, "_[red]$x^$|\\"))
     assert {NASTY, "'=1+1"} <= set(csv(folder, "runs.csv").solver)
-    for name in ("runs.csv", "summary.csv", "tests.csv"):
+    for name in ("runs.csv", "summary.csv", "tests.csv", "overall.csv"):
         assert not re.search(r'(^|,)"?=', (folder / name).read_text(), re.MULTILINE)
 
 
@@ -89,19 +92,22 @@ def test_the_page_opens_with_no_errors_and_no_requests(report):
     assert "It broke." in everything
 
 
-def test_several_folders_merge_with_a_warning_about_machines(tmp_path):
-    made_up({("a", "x"): [5, 6]}, tmp_path / "one")
-    made_up({("b", "x"): [7, 9]}, tmp_path / "two", cpu="another")
-    done = cli("report", tmp_path / "one", tmp_path / "two", "--out", tmp_path / "both")
-    assert "different CPUs" in done.stdout
-    assert csv(tmp_path / "both", "tests.csv")[["solver_a", "solver_b"]].to_numpy().tolist() == [
-        ["a", "b"]
-    ]
-
-
 @pytest.mark.parametrize("lengths", [{}, {("a", "x"): [None]}, {("a", "x"): [0], ("b", "x"): [0]}])
 def test_a_report_on_next_to_nothing(tmp_path, lengths):
     made_up(lengths, tmp_path)
-    done = cli("report", tmp_path, "--export", "latex,markdown,tours,ioh")
-    assert done.returncode == 0, done.stderr
-    assert not re.search(r"\bnan\b", done.stdout, re.IGNORECASE)
+    results = harness.load_results(tmp_path)
+    results.export(tmp_path, "latex,markdown,tours,ioh")
+    for output in (printed(results), (tmp_path / "tables.md").read_text()):
+        assert not re.search(r"\bnan\b", output, re.IGNORECASE)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex on the PATH")
+def test_the_latex_compiles_and_fits_the_page(report):
+    folder, _ = report
+    document = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    document += r"\input{tables}\input{details}\end{document}"
+    (folder / "paper.tex").write_text(document)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert "Overfull" not in done.stdout

@@ -1,53 +1,58 @@
 """One store from the latest plans of several."""
 
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from harness.engine.store.file import STORE_FILE, is_ready, reading
+from harness.engine.store.records import Records, read_records
 from harness.engine.store.revisions import Revision, read_revisions
 from harness.engine.store.writer import Store
-from harness.errors import InputError
+
+Row = dict[str, Any]
 
 
-def write_merged(folders: Sequence[Path], target: Path, meta: Mapping[str, Any]) -> None:
-    """Give `target` a plan that joins those of `folders`. It keeps any runs that it had."""
-    if target.resolve() not in [folder.resolve() for folder in folders] and _has_own_runs(target):
-        raise InputError(
-            f"{target} holds results of its own. Name it among the folders, or choose another --out."
-        )
-    sources = [_copy_of(folder) for folder in folders]  # The target may be one of them.
-    with closing(Store(target)) as store, store.saving():
-        store.clear_plan(meta)
+def merge(sources: Iterable[sqlite3.Connection]) -> tuple[Records, bytes]:
+    """The runs of all the sources' plans, with no meta, and the image of a store that has them."""
+    with closing(Store(None)) as store:
         merger = _Merger(store)
-        for source in sources:
-            with closing(source):
+        with store.saving():
+            for source in sources:
                 merger.add(source)
+        return read_records(store.db), store.db.serialize()
 
 
-def _has_own_runs(folder: Path) -> bool:
+def write_merged(image: bytes, meta: Mapping[str, Any], target: Path) -> bool:
+    """Make a merge the store of `target`. False if that has a store of its own, which stays."""
+    if _has_own_store(target):
+        return False
+    with closing(Store(None)) as merged, closing(Store(target)) as store:
+        merged.db.deserialize(image)
+        for name, value in meta.items():
+            merged.set_meta(name, value)
+        with store.saving():
+            merged.db.backup(store.db)
+    return True
+
+
+def _has_own_store(folder: Path) -> bool:
+    """An earlier merge holds only copies."""
     if not is_ready(folder / STORE_FILE):
         return False
     with reading(folder) as db:
-        was_merged = db.execute("SELECT 1 FROM meta WHERE name = 'sources'").fetchone()
-        return not was_merged and db.execute("SELECT 1 FROM runs").fetchone() is not None
-
-
-def _copy_of(folder: Path) -> sqlite3.Connection:
-    copy = sqlite3.connect("")  # A temporary file.
-    with reading(folder) as db:
-        db.backup(copy)
-    copy.row_factory = sqlite3.Row
-    return copy
+        return db.execute("SELECT 1 FROM meta WHERE name = 'sources'").fetchone() is None
 
 
 class _Merger:
+    """Copies plans and their runs. Ids of machines, revisions and runs differ between stores."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self._next_cell = 0
-        self._copied: dict[tuple[str, str, int | None], int] = {}
+        self._kept: dict[tuple[str, str, int | None], int] = {}
+        self._tries: set[tuple[object, ...]] = set()
 
     def add(self, source: sqlite3.Connection) -> None:
         instances = source.execute("SELECT * FROM instances")
@@ -60,22 +65,23 @@ class _Merger:
             number: self._revision(revision) for number, revision in read_revisions(source).items()
         }
 
-        def rows(query: str, *values: object) -> list[dict[str, Any]]:
-            found = [dict(row) for row in source.execute(query, values)]
-            for row in found:
-                del row["id"]
-                row["machine"] = machines[row["machine"]]
-                row["revision"] = revisions.get(row["revision"])
+        def runs(query: str, value: object) -> list[Row]:
+            found = _rows(source, query, value)
+            for run in found:
+                del run["id"]
+                run["machine"] = machines[run["machine"]]
+                run["revision"] = revisions.get(run["revision"])
             return found
 
         first_cell = self._next_cell
-        for entry in map(dict, source.execute("SELECT * FROM plan")):
+        for entry in _rows(source, "SELECT * FROM plan"):
             entry["cell"] += first_cell
             self._next_cell = max(self._next_cell, entry["cell"] + 1)
             if entry["run"] is not None:
-                (run,) = rows("SELECT * FROM runs WHERE id = ?", entry["run"])
-                tries = rows("SELECT * FROM set_aside WHERE key = ? ORDER BY id", run["key"])
-                entry["run"] = self._run(run, tries)
+                (run,) = runs("SELECT * FROM runs WHERE id = ?", entry["run"])
+                for earlier in runs("SELECT * FROM set_aside WHERE key = ?", run["key"]):
+                    self._set_aside(earlier)
+                entry["run"] = self._keep(run)
             self._store.insert("plan", entry)
 
     def _revision(self, theirs: Revision) -> int:
@@ -86,28 +92,36 @@ class _Merger:
         files = theirs.planned_files, theirs.late_files
         return revisions.add(theirs.code, theirs.search_path, *files).id
 
-    def _run(self, run: dict[str, Any], earlier_tries: list[dict[str, Any]]) -> int:
-        """Copy a run with its earlier tries. Where two folders have it, the first one's stands."""
-        identity = _identity(run)
-        if identity not in self._copied:
-            for earlier in earlier_tries:
-                if _identity(earlier) == identity and not self._id_in("set_aside", earlier):
-                    self._add(earlier)
-            self._copied[identity] = self._add(run)
-        return self._copied[identity]
+    def _keep(self, run: Row) -> int:
+        """Where two folders tried one run, the first stands. A failure of the other is counted."""
+        identity = run["key"], run["cpu"], run["revision"]
+        if identity not in self._kept:
+            self._tries.add(_fingerprint(run))
+            self._kept[identity] = self._store.insert("runs", run)
+        elif self._was_skipped(self._kept[identity]):
+            self._tries.add(_fingerprint(run))
+            self._store.db.execute("DELETE FROM runs WHERE id = ?", (self._kept[identity],))
+            self._store.insert("runs", run | {"id": self._kept[identity]})
+        else:
+            self._set_aside(run)
+        return self._kept[identity]
 
-    def _add(self, run: dict[str, Any]) -> int:
-        return self._id_in("runs", run) or self._store.add_row(run)
+    def _was_skipped(self, run: int) -> bool:
+        query = "SELECT status FROM runs WHERE id = ?"
+        return self._store.db.execute(query, (run,)).fetchone()[0] == "skipped"
 
-    def _id_in(self, table: str, run: dict[str, Any]) -> int | None:
-        """Finds this very try, if an earlier merge copied it."""
-        query = f"""
-            SELECT id FROM {table} WHERE key = :key AND cpu = :cpu AND revision IS :revision
-            AND finished = :finished AND seconds = :seconds
-        """
-        found = self._store.db.execute(query, run).fetchone()
-        return found[0] if found else None
+    def _set_aside(self, run: Row) -> None:
+        if _fingerprint(run) not in self._tries:
+            self._tries.add(_fingerprint(run))
+            self._store.insert("set_aside", run)
 
 
-def _identity(run: Mapping[str, Any]) -> tuple[str, str, int | None]:
-    return run["key"], run["cpu"], run["revision"]
+def _rows(db: sqlite3.Connection, query: str, *values: object) -> list[Row]:
+    cursor = db.execute(query, values)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor]
+
+
+def _fingerprint(run: Row) -> tuple[object, ...]:
+    """The same for copies of one try, as a folder and an earlier merge of it have."""
+    return tuple(run[name] for name in ("key", "cpu", "revision", "finished", "seconds", "status"))

@@ -1,0 +1,55 @@
+"""Reads several folders as one."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from harness.analysis.labels import settings_of, sources_of
+from harness.analysis.plan import Plan, merged_plan
+from harness.engine.store.file import reading
+from harness.engine.store.merge import merge
+from harness.engine.store.records import Records, read_records
+
+
+def open_merged(folders: Sequence[Path]) -> tuple[Records, bytes]:
+    """The runs of all the folders, and the image of a store that holds them."""
+    with ExitStack() as stack:
+        stores = [stack.enter_context(reading(folder)) for folder in folders]
+        parts = [read_records(store) for store in stores]
+        records, image = merge(stores)
+    return replace(records, meta=_merged_meta(folders, parts)), image
+
+
+def _merged_meta(folders: Sequence[Path], parts: Sequence[Records]) -> dict[str, Any]:
+    """A study's claims and a tuning's record are about one folder's runs, and are left out."""
+    commands: list[str] = []
+    best: dict[str, float] = {}
+    bounds: dict[str, float] = {}
+    reported: dict[tuple[str, str], dict[str, Any]] = {}
+    sources: list[dict[str, Any]] = []
+    for folder, part in zip(folders, parts, strict=True):
+        commands += part.meta.get("commands", [])
+        for digest, length in part.meta.get("best", {}).items():
+            best[digest] = min(length, best.get(digest, length))
+        for digest, bound in part.meta.get("bounds", {}).items():
+            bounds[digest] = max(bound, bounds.get(digest, bound))
+        for entry in part.meta.get("reported", []):
+            reported.setdefault((entry["solver"], entry["digest"]), entry)
+        sources += _sources(folder, part)
+    return {
+        "commands": list(dict.fromkeys(commands)),
+        "plan": merged_plan([Plan.of(part.meta) for part in parts]).stored(),
+        "best": best,
+        "bounds": bounds,
+        "reported": list(reported.values()),
+        "sources": sources,
+    }
+
+
+def _sources(folder: Path, part: Records) -> list[dict[str, Any]]:
+    if "sources" in part.meta:
+        return part.meta["sources"]
+    (alone,) = sources_of(part.meta)
+    return [alone | {"folder": str(folder), "settings": list(settings_of(part.runs).unique())}]

@@ -1,0 +1,250 @@
+"""The plots that sum the instances up. They look the same for 3 instances as for 1,000."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from harness.analysis import curves
+from harness.analysis.ranks import Ranks
+from harness.report import grids, plots, style, text
+from harness.report.findings import Findings
+from harness.report.style import Palette, Plot
+from harness.report.text import Row
+
+_WON, _TIED, _OPEN, _LOST = "#2B6A99", "#A9CBE3", "#DDDDDD", "#E8994A"
+_RELATIONS = {"wins": "beats", "loses": "loses to", "tie": "ties with"}
+_SIZE_CLASSES = 12
+
+
+def at_a_glance(findings: Findings, solvers: list[str], palette: Palette) -> Plot:
+    """Each solver's gap and, beside it, how the first of `solvers` fares against it."""
+    several = len(findings.instances) > 1
+    with_tallies = several and len(solvers) > 1
+    figure = Figure((style.WIDTH, 1.2 + 0.32 * len(solvers)), layout="constrained")
+    if with_tallies:
+        left, right = figure.subplots(1, 2, sharey=True, width_ratios=[3, 2])
+        _draw_tallies(right, findings, solvers)
+    else:
+        left = figure.add_subplot()
+    _draw_mean_gaps(left, findings, solvers, palette)
+    if len(solvers) > 1:
+        _label_outcomes(figure.axes[-1], findings, solvers)
+    dot = "an instance" if several else "a run"
+    caption = f"A diamond is a solver's mean gap, and a dot is {dot}."
+    return Plot("overview", "At a glance", caption, figure)
+
+
+def _draw_mean_gaps(panel: Axes, findings: Findings, solvers: list[str], palette: Palette) -> None:
+    dots = findings.averaged[["solver", "gap_mean"]]
+    if len(findings.instances) == 1:
+        dots = findings.runs[["solver", "gap_percent"]]
+    dots = dots.set_axis(["solver", "gap"], axis=1).dropna()
+    dots = dots[dots.solver.isin(solvers)]
+    means = findings.overview.set_index("solver")
+    labels = []
+    for place, row in enumerate(means.loc[solvers].itertuples()):
+        colour = palette.colour(row.Index)
+        plots.draw_dots(panel, dots.gap[dots.solver == row.Index].to_numpy(), place, colour, 0.45)
+        panel.plot(row.gap_mean, place, "D", color=colour, markersize=9, markeredgecolor="white")
+        mean = f"{text.gap(row.gap_mean, findings.digits)}%{text.marks(row)}"
+        labels.append(f"{style.short(row.Index, 30)}   {mean}")
+    panel.set_yticks(range(len(solvers)), labels, fontsize=10)
+    panel.get_yticklabels()[0].set_fontweight("bold")
+    style.gap_axis(panel, "x", list(dots.gap))
+    panel.set(xlabel="gap (%), lower is better", ylim=(len(solvers) - 0.4, -0.6))
+    panel.grid(False, axis="y")
+
+
+def _leaders_tests(findings: Findings, solvers: list[str]) -> dict[int, Row]:
+    """By the rival's place."""
+    tests = grids.by_pair(findings.comparison.overall_details.itertuples())
+    pairs = {place: (solvers[0], rival) for place, rival in enumerate(solvers)}
+    return {place: tests[pair] for place, pair in pairs.items() if pair in tests}
+
+
+def _draw_tallies(panel: Axes, findings: Findings, solvers: list[str]) -> None:
+    tests = _leaders_tests(findings, solvers)
+    names = {_WON: "wins", _TIED: "ties", _OPEN: "undecided", _LOST: "loses"}
+    if all(test.untested for test in tests.values()):
+        names = {_WON: "shorter", _TIED: "equal", _LOST: "longer"}
+    for place, test in tests.items():
+        wins, ties, losses = grids.tally(test, solvers[0])
+        undecided = test.instances - wins - ties - losses
+        start = 0
+        for colour, count in {_WON: wins, _TIED: ties, _OPEN: undecided, _LOST: losses}.items():
+            panel.barh(place, count, 0.7, start, color=colour)
+            if count >= 0.08 * test.instances:
+                ink = "white" if colour == _WON else "black"
+                middle = start + count / 2
+                panel.text(middle, place, f"{count:,}", ha="center", va="center", color=ink)
+            start += count
+    panel.legend(
+        [Patch(color=colour) for colour in names],
+        list(names.values()),
+        loc="upper center",
+        ncols=len(names),
+        handlelength=1,
+        handletextpad=0.4,
+        columnspacing=1,
+        borderaxespad=0.2,
+    )
+    panel.set(xlim=(0, len(findings.instances)))
+    panel.set_xlabel(f"{style.short(solvers[0], 24)} against each, on single instances")
+    panel.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=True))
+    panel.tick_params(left=False)
+    panel.grid(False)
+
+
+def _label_outcomes(panel: Axes, findings: Findings, solvers: list[str]) -> None:
+    """The overall verdicts, down the right-hand side."""
+    leader = style.short(solvers[0], 16)
+    words = {0: "overall:"}
+    for place, test in _leaders_tests(findings, solvers).items():
+        relation = _RELATIONS.get(text.outcome(test, solvers[0]))
+        words[place] = f"{leader} {relation} it" if relation else "undecided"
+    for place, label in words.items():
+        panel.annotate(
+            label,
+            (1, place),
+            (8, 0),
+            xycoords=panel.get_yaxis_transform(),
+            textcoords="offset points",
+            va="center",
+            fontsize=10,
+            fontweight="normal" if place else "bold",
+        )
+
+
+def gap_over_time(runs: pd.DataFrame, palette: Palette) -> Plot:
+    budget, unit = _common_budget(runs)
+    shares = np.geomspace(1e-3, 1, 120)
+    groups = runs.groupby("solver", sort=False)
+    gaps = {str(solver): curves.gaps_over_budget(rows, shares) for solver, rows in groups}
+    figure, (panel,) = style.panels([""])
+    plots.draw_bands(panel, shares * budget, gaps, palette, mean=False)
+    panel.set_xlabel(unit)
+    palette.legend(figure, gaps)
+    caption = "The median over all runs on all instances, with the middle half shaded."
+    return Plot("gap-over-time", "Gap over time", caption, figure)
+
+
+def time_to_target(runs: pd.DataFrame, palette: Palette) -> Plot:
+    budget, unit = _common_budget(runs)
+    targets = runs.groupby("instance").length.transform("median")
+    moments = {
+        str(solver): budget * curves.budget_share_to(rows, targets)
+        for solver, rows in runs.groupby("solver", sort=False)
+    }
+    figure, (panel,) = style.panels([""])
+    plots.draw_arrivals(panel, moments, budget, palette)
+    panel.set_xlabel(unit)
+    palette.legend(figure, moments)
+    caption = (
+        "The share of all runs that have reached their instance's target, which is the median "
+        "result of all runs on it."
+    )
+    return Plot("time-to-target", "Time to target", caption, figure)
+
+
+def _common_budget(runs: pd.DataFrame) -> tuple[float, str]:
+    """The end of a time axis, and its name."""
+    if runs.budget.nunique() > 1:
+        return 1.0, "share of the budget"
+    budget = runs.budget_seconds.fillna(runs.budget_steps).iloc[0]
+    return float(budget), plots.AXIS_NAMES[curves.axis_of(runs)]
+
+
+def final_gaps(cells: pd.DataFrame, palette: Palette) -> Plot:
+    """The distribution of each solver's mean gaps over the instances."""
+    figure, (panel,) = style.panels([""])
+    every_gap = cells.gap_mean.dropna()
+    for place, (solver, rows) in enumerate(cells.groupby("solver", sort=False)):
+        gaps = np.sort(rows.gap_mean.dropna())
+        shares = np.append(np.arange(len(gaps) + 1), len(gaps)) / len(rows)
+        look = palette.line(str(solver)) | {"markevery": (0.03 * place, 0.3)}
+        panel.step([every_gap.min(), *gaps, every_gap.max()], shares, where="post", **look)
+    style.gap_axis(panel, "x", list(every_gap))
+    panel.set(xlabel="gap (%)", ylabel="share of instances", ylim=(-0.03, 1.03))
+    palette.legend(figure, cells.solver.unique())
+    caption = (
+        "The share of instances on which a solver's mean gap is at most this. Higher is better."
+    )
+    return Plot("final-gaps", "Final gaps", caption, figure)
+
+
+def gap_by_size(cells: pd.DataFrame, palette: Palette) -> Plot:
+    size_class = cells.n
+    if cells.n.nunique() > _SIZE_CLASSES:
+        size_class = pd.cut(np.log(cells.n), _SIZE_CLASSES, labels=False)
+    figure, (panel,) = style.panels([""])
+    for solver, rows in cells.groupby("solver", sort=False):
+        means = rows.groupby(size_class)[["n", "gap_mean"]].mean()
+        colour = palette.colour(str(solver))
+        panel.plot(rows.n, rows.gap_mean, ".", color=colour, alpha=0.25, rasterized=True)
+        panel.plot(means.n, means.gap_mean, **palette.line(str(solver)))
+    if cells.n.max() >= 20 * cells.n.min():
+        style.log_axis(panel, "x")
+    style.gap_axis(panel, "y", list(cells.gap_mean.dropna()))
+    panel.set(xlabel="cities", ylabel="gap (%)")
+    palette.legend(figure, cells.solver.unique())
+    caption = "A dot for each instance, and a line through the means of instances of like size."
+    return Plot("gap-by-size", "Gap by size", caption, figure)
+
+
+def critical_difference(ranks: Ranks, alpha: float, palette: Palette) -> Plot:
+    """The diagram of Demšar, "Statistical comparisons of classifiers over multiple data sets"."""
+    count = len(ranks.mean)
+    bars = _inseparable(ranks)
+    on_the_left = (count + 1) // 2
+    top = 0.5 + 0.35 * len(bars)
+    figure, (panel,) = style.panels([""])
+    figure.set_size_inches(style.WIDTH, 1.1 + 0.24 * (top + on_the_left))
+    for place, (solver, rank) in enumerate(ranks.mean.items()):
+        if place < on_the_left:
+            row, edge, align = place, 0.8, "right"
+        else:
+            row, edge, align = count - 1 - place, count + 0.2, "left"
+        depth, colour = top + row + 0.4, palette.colour(str(solver))
+        panel.plot([rank, rank, edge], [0, depth, depth], color=colour, clip_on=False)
+        label = f" {style.short(str(solver), 36)} ({rank:.2f}) "
+        panel.text(edge, depth, label, ha=align, va="center")
+    for level, (low, high) in enumerate(bars):
+        depth = 0.4 + 0.35 * level
+        panel.plot([low - 0.03, high + 0.03], [depth, depth], color="black", linewidth=3)
+    panel.set(xlim=(0.8, count + 0.2), ylim=(top + on_the_left, 0))
+    panel.set(xticks=range(1, count + 1), yticks=[])
+    panel.set_title(f"Mean rank; the critical difference is {ranks.critical_difference:.2f}")
+    panel.xaxis.tick_top()
+    panel.spines[["left", "bottom"]].set_visible(False)
+    panel.spines["top"].set_visible(True)
+    panel.grid(False)
+    return Plot("ranks", "Ranks over all instances", _ranks_caption(ranks, alpha), figure)
+
+
+def _inseparable(ranks: Ranks) -> list[tuple[float, float]]:
+    """The widest ranges of mean ranks that are narrower than the critical difference."""
+    values = ranks.mean.to_numpy()
+    bars, covered = [], 0
+    for first, value in enumerate(values):
+        last = int(np.searchsorted(values, value + ranks.critical_difference)) - 1
+        if last > max(first, covered):
+            bars.append((value, values[last]))
+            covered = last
+    return bars
+
+
+def _ranks_caption(ranks: Ranks, alpha: float) -> str:
+    outcome = "all solvers tie"
+    if ranks.p is not None:
+        outcome = "p < 0.001" if ranks.p < 0.001 else f"p = {ranks.p:.3f}"
+    caption = (
+        f"Friedman's test on the ranks of mean length over {ranks.instances:,} instances: "
+        f"{outcome}. A black bar joins solvers that Nemenyi's test cannot separate at "
+        f"{100 * alpha:g}%. No verdict rests on this, as ranks depend on who else took part."
+    )
+    if ranks.instances < 5:
+        caption += " With under 5 instances these tests are weak and their p is rough."
+    return caption

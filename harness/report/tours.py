@@ -1,0 +1,34 @@
+"""Tours, as TSPLIB files."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from harness.analysis import gaps
+from harness.engine.store.records import unpack_tour
+from harness.files import slug, write_file
+from harness.problem.write import tour_text
+from harness.report import text
+from harness.report.text import Row
+
+NEW_BEST_FOLDER = "new-best"
+
+
+def write_best(runs: pd.DataFrame, folder: Path) -> Path:
+    """The shortest tour of each instance."""
+    with_tours = runs[runs.length.notna()].sort_values("length", kind="stable")
+    for run in with_tours.drop_duplicates("instance").itertuples():
+        _write(run, folder / f"{slug(run.instance)}.tour")
+    return folder
+
+
+def write_new_best(runs: pd.DataFrame, folder: Path) -> None:
+    """Each file has its length in its name, so that no later command writes over a record."""
+    for run in gaps.beaten(runs).itertuples():
+        name = f"{slug(run.problem)}.{text.length(run.length)}.tour"
+        _write(run, folder / NEW_BEST_FOLDER / name)
+
+
+def _write(run: Row, path: Path) -> None:
+    comment = f"Length {text.length(run.length)}, by {run.solver} with seed {run.seed}"
+    write_file(path, tour_text(unpack_tour(run.tour), run.instance, comment))

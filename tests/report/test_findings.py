@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+
+import harness
+from harness.report import gallery, grids, latex, markdown, style
+from harness.report.findings import Findings
+from stores import change, printed, said
+from support import made_up
+
+SHORT, LONG = [1000, 1001, 1002, 1003, 1004], [1100, 1101, 1102, 1103, 1104]
+
+
+@pytest.fixture(scope="module")
+def many(tmp_path_factory):
+    """`good` is ahead by about 2 points, but not on the instance named 7."""
+    folder, rng = tmp_path_factory.mktemp("many"), np.random.default_rng(1)
+    means = {"bad": 1100, "good": 1000, "fair": 1020}
+    lengths = {
+        (solver, f"city {number}"): [mean + int(rng.integers(10))]
+        for number in range(60)
+        for solver, mean in means.items()
+    }
+    made_up(lengths | {("good", "city 7"): [1050], ("bad", "city 9"): [None]}, folder)
+    return harness.load_results(folder)
+
+
+def everywhere(results):
+    findings = Findings(results)
+    outputs = [said(results), latex.tables(findings), markdown.tables(findings)]
+    return [output.replace("\\", "").replace("{}", "") for output in outputs]
+
+
+@pytest.mark.parametrize("width", [80, 120])
+def test_many_instances_give_the_verdict_and_the_exceptions_on_one_screen(many, width):
+    screen = printed(many, width)
+    assert screen.startswith("good beats every other solver on instances like these 60")
+    assert len(screen.splitlines()) <= 42
+    assert "Another solver is ahead of good on 1 instance." in screen
+    assert ("city 7" in screen, "city 8" in screen) == (True, False)
+
+
+def test_many_solvers_with_many_troubles_still_fit_a_screen(tmp_path):
+    lengths = {
+        (f"solver-{solver}", f"city {number}"): [None if number == solver else 1000 + solver]
+        for number in range(10)
+        for solver in range(30)
+    }
+    made_up(lengths, tmp_path)
+    assert len(printed(harness.load_results(tmp_path), 80).splitlines()) <= 42
+
+
+def test_the_plots_of_many_instances_cover_them_all(many):
+    with style.styled():
+        plots = {plot.name: plot for plot in gallery.further_plots(Findings(many), {})}
+    (panel,) = plots["final-gaps"].figure.axes
+    shared = 59
+    assert [len(line.get_xdata()) - 2 for line in panel.lines] == [shared] * 3
+    assert len(plots["gap-over-time"].figure.axes) == len(plots["time-to-target"].figure.axes) == 1
+
+
+def test_a_solver_gains_nothing_from_the_instances_that_it_missed(tmp_path):
+    lengths = {("all", "easy"): [1000], ("all", "grid:4x4"): [2400], ("some", "easy"): [1010]}
+    made_up(lengths, tmp_path)
+    results = harness.load_results(tmp_path)
+    assert Findings(results).overview.set_index("solver").gap_mean.to_dict() == {
+        "all": 0,
+        "some": 1,
+    }
+    assert "Means cover the 1 instance with tours from every solver" in said(results)
+
+
+def test_the_latex_table_has_the_unbeaten_in_bold_an_average_and_a_full_caption(tmp_path):
+    noisy = [990, 1020, 1000, 1010, 1005]
+    lengths = {("a", "x"): SHORT, ("b", "x"): noisy, ("c", "x"): LONG}
+    made_up(lengths | {("a", "y"): SHORT, ("b", "y"): LONG, ("c", "y"): LONG}, tmp_path, budget=2.0)
+    findings = Findings(harness.load_results(tmp_path))
+    table = latex.tables(findings).split(r"\end{table}")[0]
+    assert r"instance & cities & a & b & c \\" in table
+    rows = {line.split(" & ")[0]: line.split(" & ")[2:] for line in table.splitlines()}
+    bold = {name: ["textbf" in cell for cell in rows[name]] for name in ("x", "y", "average")}
+    assert bold == {"x": [1, 1, 0], "y": [1, 0, 0], "average": [1, 0, 0]}
+    for words in ("2 s a run", "5 seeds", "Welch", "No solver was tuned", r"\label{tab:results}"):
+        assert words in table
+
+
+def test_a_long_latex_table_is_cut_into_pages_with_every_row(many):
+    tables = latex.tables(Findings(many))
+    assert all(f"\ncity {number} & " in tables for number in range(60))
+    assert tables.count("\naverage & ") == tables.count(r"\label{tab:results-2}") == 1
+
+
+@pytest.mark.parametrize(
+    ("statement", "meta", "words"),
+    [
+        (
+            "UPDATE plan SET designed_low = 3, designed_high = 10 WHERE solver = 'b'",
+            {},
+            "b was designed for 3 to 10 cities, not for x",
+        ),
+        ("UPDATE runs SET flags = 'starved' WHERE name = 'b'", {}, "(starved: b)"),
+        ("UPDATE runs SET flags = 'forbidden-edge' WHERE name = 'b'", {}, "by 5 tours of b"),
+        ("UPDATE runs SET speed = 1 + (name = 'a')", {}, "with --fresh"),
+        (
+            "SELECT 1",
+            {"tuned": [{"solvers": ["a"], "trials": 40, "on": ["x", "z"]}]},
+            "Tuned: a on x and z (40 trials; 1 instance also in the comparison). Not tuned: b.",
+        ),
+    ],
+)
+def test_what_a_reader_must_know_is_in_every_output(tmp_path, statement, meta, words):
+    made_up({("a", "x"): SHORT, ("b", "x"): LONG}, tmp_path)
+    change(tmp_path, statement, **meta)
+    for output in everywhere(harness.load_results(tmp_path)):
+        assert words in output
+
+
+def test_a_bound_is_rounded_up_and_shows_an_impossible_best(tmp_path):
+    digest = made_up({("a", "x"): SHORT}, tmp_path).runs.digest[0]
+    change(tmp_path, bounds={digest: 993})
+    for output in everywhere(harness.load_results(tmp_path)):
+        assert "the best tour found is within 0.71% of optimal" in output
+    change(tmp_path, best={digest: 99.3})
+    assert "below the Held-Karp bound on x" in said(harness.load_results(tmp_path))
+
+
+def test_places_are_shortened():
+    assert [grids.spans(places) for places in ([], [2, 4, 5, 6, 8])] == ["-", "2,4-6,8"]
