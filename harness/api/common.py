@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from harness.analysis.words import listed
+from harness.api.bounding import lower_bounds
 from harness.api.publishing import publish
 from harness.api.results import Results
 from harness.engine.engine import Engine
@@ -30,6 +31,10 @@ def even_if_stopped(engine: Engine, finish: Callable[[], None]) -> Iterator[None
 def results_of(engine: Engine, instances: Sequence[Instance] = ()) -> tuple[Results, Records]:
     """The store's plan, as results. Of `instances`, those with no known optimum get a bound."""
     records = read_records(engine.store.db)
+    finished = len(records.runs) == records.planned
+    if finished and (bounds := lower_bounds(instances, records.runs, engine.watcher)):
+        records.meta["bounds"] = bounds
+        engine.store.set_meta("bounds", bounds)
     results = Results(records)
     if engine.store.folder is None and records.meta.get("best") and len(results.new_best):
         log.warning(

@@ -41,11 +41,21 @@ def _merged_meta(folders: Sequence[Path], parts: Sequence[Records]) -> dict[str,
     return {
         "commands": list(dict.fromkeys(commands)),
         "plan": merged_plan([Plan.of(part.meta) for part in parts]).stored(),
+        "looks_taken": _looks_taken(parts),
         "best": best,
         "bounds": bounds,
         "reported": list(reported.values()),
         "sources": sources,
     }
+
+
+def _looks_taken(parts: Sequence[Records]) -> dict[str, list[int]]:
+    """By first seed. A comparison that goes on from the merge must not spend their alpha again."""
+    taken: dict[str, list[int]] = {}
+    for part in parts:
+        for first_seed, looks in part.meta.get("looks_taken", {}).items():
+            taken[first_seed] = sorted({*taken.get(first_seed, []), *looks})
+    return taken
 
 
 def _sources(folder: Path, part: Records) -> list[dict[str, Any]]:
