@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from harness.errors import InputError
     from harness.jit import inline, kernel, routine
     from harness.problem.instance import Instance
-    from harness.problem.load import load_instance
+    from harness.problem.load import load_instance, load_set
     from harness.problem.metric import Distances, distance, tour_length
     from harness.solver.budget import Budget
     from harness.solver.hooks import hookimpl
@@ -40,6 +40,7 @@ _HOMES = {
     "inline": "jit",
     "kernel": "jit",
     "load_instance": "problem.load",
+    "load_set": "problem.load",
     "load_results": "api.results",
     "param": "solver.params",
     "routine": "jit",
@@ -64,6 +65,7 @@ __all__ = [
     "inline",
     "kernel",
     "load_instance",
+    "load_set",
     "load_results",
     "param",
     "routine",

@@ -12,8 +12,8 @@ import pandas as pd
 from harness.analysis.words import listed
 from harness.api.sheets import Row, Sheet, Spellings, sheet_of_frame, sheet_of_text
 from harness.errors import InputError, log
+from harness.problem.formats.decoding import about, read_text
 from harness.problem.instance import Instance
-from harness.problem.text import about, read_text
 
 Table = str | os.PathLike[str] | pd.DataFrame
 """A CSV file, or the same columns as a DataFrame."""

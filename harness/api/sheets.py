@@ -11,7 +11,7 @@ from functools import cached_property
 import pandas as pd
 
 from harness.errors import InputError
-from harness.problem.text import NUMBER, shown
+from harness.problem.formats.decoding import NUMBER, shown
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _BLANKS = ("", "-", "--", "–", "—", "n/a", "na", "nan", "#n/a", "null", "none")

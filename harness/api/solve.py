@@ -7,7 +7,8 @@ import numpy as np
 
 from harness.api.arguments import several
 from harness.engine.engine import Resources, run_once
-from harness.problem.load import gap_percent, load_instance
+from harness.problem.gap import gap_percent
+from harness.problem.load import load_instance
 from harness.solver.budget import Budget, whole
 from harness.solver.registry import Registry
 from harness.solver.solver import Solver

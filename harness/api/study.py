@@ -14,8 +14,8 @@ from harness.api.rounds import Batch, Rounds
 from harness.api.session import Session
 from harness.engine.engine import Engine, Resources, Watcher
 from harness.engine.plan import make_cell
+from harness.problem.formats.decoding import about
 from harness.problem.instance import Instance
-from harness.problem.text import about
 from harness.report.tables import write_csv, write_csvs
 from harness.solver.registry import Registry
 from harness.study.expand import Part, expand, plan_of

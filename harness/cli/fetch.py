@@ -10,7 +10,9 @@ def command(
     from harness.problem import catalog
     from harness.problem.fetch import fetch
 
-    for entry in [
-        catalog.find(member) for name in names for member in catalog.SUITES.get(name, [name])
-    ]:
+    entries = []
+    for name in names:
+        members = catalog.suite(name) if catalog.is_suite(name) else [name]
+        entries += map(catalog.find, members)
+    for entry in entries:
         print(fetch(entry))

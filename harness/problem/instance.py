@@ -70,9 +70,16 @@ class Instance:
 
     @staticmethod
     def from_matrix(
-        matrix: ArrayLike, name: str = "matrix", display: np.ndarray | None = None
+        matrix: ArrayLike,
+        name: str = "matrix",
+        display: np.ndarray | None = None,
+        *,
+        even_out: bool = True,
     ) -> "Instance":
-        """matrix[a, b] is the cost from a to b, or inf if forbidden. The diagonal is ignored."""
+        """matrix[a, b] is the cost from a to b, or inf if forbidden. The diagonal is ignored.
+
+        With `even_out`, a matrix that is symmetric but for floating-point noise is made symmetric.
+        """
         weights = _numbers(matrix, "Distances")
         if weights.ndim != 2 or weights.shape[0] != weights.shape[1]:
             raise InputError(f"A distance matrix must be square, not {weights.shape}.")
@@ -86,7 +93,7 @@ class Instance:
         if lowest is not None:
             weights, lowest = forbidden.with_finite_costs(weights, lowest)
         weights = _narrowed(weights)
-        if weights.dtype.kind == "f":
+        if even_out and weights.dtype.kind == "f":
             weights = symmetry.evened_out(weights, name, noise)
         return Instance(name, "EXPLICIT", None, weights, display, forbidden_from=lowest)._checked()
 

@@ -9,7 +9,7 @@ import pydantic
 from harness.analysis.plan import MARGIN
 from harness.analysis.stats import ALPHA
 from harness.errors import InputError, suggest
-from harness.problem.text import about, read_text
+from harness.problem.formats.decoding import about, read_text
 from harness.solver.tables import Table, parse_toml
 
 SCALES = ("quick", "paper")

@@ -1,8 +1,12 @@
-"""The one place where a user's file becomes text: gzip, encodings, line ends and the size limit."""
+"""The one place where a user's file becomes text: compression, encodings and the size limit."""
 
+import bz2
 import codecs
 import gzip
+import io
+import lzma
 import re
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,23 +14,36 @@ from pathlib import Path
 from typing import IO, cast
 
 from harness.errors import InputError
-from harness.problem.limits import MAX_TEXT_BYTES
+from harness.problem.limits import check_bytes
 
-_CHUNK = 1 << 22
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-]  # fmt: skip
-_LOOKALIKES = {
-    "\r\r\n": "\n",
-    "\r\n": "\n",
-    "\r": "\n",
-    "\xa0": " ",
-    "\u202f": " ",
-    "\u2212": "-",
-    "\x0c": " ",
+NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
+
+_CHUNK_BYTES = 1 << 22
+_GZIP = b"\x1f\x8b"
+_TIGHTEST_DEFLATE = 1100  # Bytes of text in one packed byte.
+_OPENERS: dict[bytes, Callable[[Path], object]] = {
+    _GZIP: gzip.open,
+    b"BZh9": bz2.open,
+    b"\xfd7zXZ": lzma.open,
 }
-_LOOKALIKES |= {"\x1a": "", "\ufeff": "", "\u200b": "", "\u3000": " "}
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LOOKALIKES = {
+    "\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\u2212": "-",
+    "\xa0": " ", "\u2009": " ", "\u202f": " ", "\u3000": " ", "\x0c": " ",
+    "\x1a": "", "\ufeff": "", "\u200b": "", "\u200e": "", "\u200f": "",
+}  # fmt: skip
+_FENCE = re.compile(r"^[ \t]*(?:```|~~~).*$", re.MULTILINE)
+
+
+class NoInstance(InputError):
+    """A file that is not a damaged instance, but something else altogether."""
 
 
 @contextmanager
@@ -34,113 +51,132 @@ def about(path: Path) -> Iterator[None]:
     """Put the file's name in front of any complaint about it."""
     try:
         yield
+    except NoInstance as error:
+        raise NoInstance(f"{path}: {error}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+    except gzip.BadGzipFile as error:
         raise InputError(f"{path}: The gzip file is damaged ({error}).") from None
+    except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path}: The gzip or other packed data is damaged ({error}).") from None
     except OSError as error:
-        raise InputError(f"{path}: Cannot read it: {error.strerror}.") from None
+        raise InputError(f"{path}: Cannot read it: {error.strerror or error}.") from None
+
+
+def shown(word: str) -> str:
+    """A user's word, quoted and cut short, for a message."""
+    return repr(word if len(word) <= 40 else word[:37] + "...")
+
+
+def open_unpacked(path: Path) -> IO[bytes]:
+    magic = _magic(path)
+    for start, opener in _OPENERS.items():
+        if magic.startswith(start):
+            return cast(IO[bytes], opener(path))
+    return path.open("rb")
 
 
 def read_text(path: Path, legacy: Callable[[bytes], str] | None = None) -> str:
-    """The whole file, as `decode` gives it."""
-    _check_size(path)
-    with _open(path) as file:
-        data = file.read()
-    return decode(data, legacy)
+    """The whole file as Unicode, with \\n for line ends.
 
-
-def read_chunks(path: Path) -> Iterator[str]:
-    """The file in pieces, for a quick look. A character that is cut in two at a joint may be garbled."""
-    with _open(path) as file:
-        data = file.read(1 << 16)
-        decoder = codecs.getincrementaldecoder(_encoding(data))(errors="replace")
-        size = 0
-        while data:
-            _check_bytes(size := size + len(data))
-            yield _plain(decoder.decode(data))
-            data = file.read(_CHUNK)
-
-
-def check_stated_size(path: Path) -> None:
-    """Refuse a file that says itself that it is too large. gzip ends with its text's size, modulo 4 GB."""
-    _check_bytes(path.stat().st_size)
-    if _zipped(path) and path.stat().st_size > 18:
-        with path.open("rb") as file:
-            file.seek(-4, 2)
-            stated = int.from_bytes(file.read(4), "little")
-        if (
-            stated <= 1100 * path.stat().st_size
-        ):  # Deflate packs no tighter; a larger figure means a cut file.
-            _check_bytes(stated)
-
-
-def _check_size(path: Path) -> None:
+    Text in a legacy encoding is refused, unless `legacy` names the encoding of those bytes.
+    """
     check_stated_size(path)
-    if _zipped(path):
-        with _open(path) as file:
-            while file.read(_CHUNK):
-                _check_bytes(file.tell())
-
-
-def _check_bytes(size: int) -> None:
-    if size > MAX_TEXT_BYTES:
-        raise InputError("It holds more text than the limit of 1 GB.")
-
-
-def _zipped(path: Path) -> bool:
-    if path.exists() and not path.is_file():
-        raise InputError("It is not a regular file.")
-    with path.open("rb") as file:
-        return file.read(2) == b"\x1f\x8b"
-
-
-def _open(path: Path) -> IO[bytes]:
-    return cast(IO[bytes], gzip.open(path) if _zipped(path) else path.open("rb"))
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:400]
-    for zeros, others, encoding in (
-        (head[1::2], head[::2], "utf-16-le"),
-        (head[::2], head[1::2], "utf-16-be"),
-    ):
-        if zeros.count(0) > len(zeros) / 2 > others.count(0):
-            return encoding
-    if b"\0" in head:
-        raise InputError("It is not a text file.")
-    return "utf-8"
-
-
-def decode(data: bytes, legacy: Callable[[bytes], str] | None = None) -> str:
-    """Unicode text, with \\n for line ends. Other text is refused, unless `legacy` names its encoding."""
+    with open_unpacked(path) as file:
+        if not isinstance(file, io.BufferedReader):  # Packed: measure it before holding it.
+            while file.read(_CHUNK_BYTES):
+                check_bytes(file.tell())
+            file.seek(0)
+        data = file.read()
     encoding = _encoding(data)
     try:
-        return _plain(data.decode(encoding))
+        return plain(data.decode(encoding))
     except UnicodeDecodeError as error:
         if not encoding.startswith("utf-8"):
             raise InputError(f"It is not valid {encoding}: {error.reason}.") from None
         if legacy is None:
-            line = data.count(b"\n", 0, error.start) + 1
+            line = error.object.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"Line {line} is not UTF-8, but in a legacy encoding. Save the file as UTF-8."
             ) from None
-        return _plain(data.removeprefix(codecs.BOM_UTF8).decode(legacy(data), "replace"))
+    return plain(data.removeprefix(codecs.BOM_UTF8).decode(legacy(data), "replace"))
 
 
-def _plain(text: str) -> str:
+def read_chunks(path: Path) -> Iterator[str]:
+    """The file in pieces, for those who need only its numbers: other text may be garbled."""
+    with open_unpacked(path) as file:
+        encoding = _encoding(file.read(400))
+        file.seek(0)
+        with io.TextIOWrapper(file, encoding, errors="replace") as text:
+            size = 0
+            while chunk := text.read(_CHUNK_BYTES):
+                size += len(chunk)
+                check_bytes(size)
+                yield plain(chunk)
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """The lines of `read_chunks`. The rest of the file is not read until it is asked for."""
+    unfinished: list[str] = []
+    for chunk in read_chunks(path):
+        *lines, rest = chunk.split("\n")
+        for line in lines:
+            yield "".join([*unfinished, line])
+            unfinished.clear()
+        unfinished.append(rest)
+    yield "".join(unfinished)
+
+
+def check_stated_size(path: Path) -> None:
+    """Refuse a file that says itself that it is too large."""
+    size = path.stat().st_size
+    check_bytes(size)
+    if _magic(path).startswith(_GZIP) and size > 18:
+        with path.open("rb") as file:
+            file.seek(-4, io.SEEK_END)  # gzip ends with its text's size, modulo 4 GB.
+            stated = int.from_bytes(file.read(4), "little")
+        if stated <= _TIGHTEST_DEFLATE * size:  # A larger figure means a cut file.
+            check_bytes(stated)
+
+
+def plain(text: str) -> str:
+    """With one kind of line end, space and minus sign, and nothing invisible."""
     for odd, usual in _LOOKALIKES.items():
         if odd in text:
             text = text.replace(odd, usual)
     return text
 
 
-NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+def unfenced(text: str) -> str:
+    """What a Markdown code fence holds, on the same lines; or all of a text that has none."""
+    if "```" not in text and "~~~" not in text:
+        return text
+    fences = list(_FENCE.finditer(text))
+    if len(fences) > 2:
+        raise InputError("It has several Markdown code blocks. Keep one in a file.")
+    if len(fences) < 2:
+        return _FENCE.sub("", text)
+    start, end = fences[0].end(), fences[1].start()
+    return "\n" * text.count("\n", 0, start) + text[start:end]
 
 
-def shown(word: str) -> str:
-    """A user's word, quoted and cut short, for a message."""
-    return repr(word if len(word) <= 40 else word[:37] + "...")
+def _magic(path: Path) -> bytes:
+    if path.exists() and not path.is_file():
+        raise InputError("It is not a regular file.")
+    with path.open("rb") as file:
+        return file.read(8)
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if odd > len(head) / 4 > even:
+        return "utf-16-le"
+    if even > len(head) / 4 > odd:
+        return "utf-16-be"
+    if even or odd:
+        raise NoInstance("It is not a text file.")
+    return "utf-8"
