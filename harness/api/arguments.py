@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from harness.engine.process.probe import fault_in_loading
 from harness.errors import InputError
 from harness.solver.registry import Choice, Registry
 from harness.solver.solver import Solver
@@ -22,8 +23,13 @@ def folder_of(out: Folder) -> Path | None:
     return None if out is None else Path(out)
 
 
+def find_solvers(plugins: Plugins) -> Registry:
+    """The installed solvers and those in `plugins`. A plugin is first tried in another process."""
+    return Registry(several(plugins), vet=fault_in_loading)
+
+
 def choose_all(solvers: Iterable[str | Solver], plugins: Plugins) -> list[Choice]:
-    registry, choices = Registry(several(plugins)), dict[str, Choice]()
+    registry, choices = find_solvers(plugins), dict[str, Choice]()
     for choice in map(registry.choose, solvers):
         if choices.setdefault(choice.label, choice).code != choice.code:
             raise InputError(f"Two different solvers are named {choice.label!r}.")

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from harness.api.arguments import several
+from harness.api.arguments import find_solvers
 from harness.engine.engine import Resources, run_once
 from harness.problem.gap import gap_percent
 from harness.problem.load import load_instance
 from harness.solver.budget import Budget, whole
-from harness.solver.registry import Registry
 from harness.solver.solver import Solver
 
 
@@ -50,7 +49,7 @@ def solve(
 ) -> Solution:
     """Run one solver once, supervised as in a comparison. Nothing is stored."""
     allowance, seed = Budget.of(budget, steps), whole("seed", seed, 0)
-    choice = Registry(several(plugins)).choose(solver)
+    choice = find_solvers(plugins).choose(solver)
     problem = load_instance(instance)
     backend = Resources(memory=memory, pin=pin).backend()
     try:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.api.arguments import Folder, Plugins, several
+from harness.api.arguments import Folder, Plugins, find_solvers
 from harness.api.common import even_if_stopped, results_of
 from harness.api.references import Table, reference_meta
 from harness.api.results import Results
@@ -17,7 +17,6 @@ from harness.engine.plan import make_cell
 from harness.problem.formats.decoding import about
 from harness.problem.instance import Instance
 from harness.report.tables import write_csv, write_csvs
-from harness.solver.registry import Registry
 from harness.study.expand import Part, expand, plan_of
 from harness.study.model import Study, read_study
 from harness.study.names import check_names
@@ -113,7 +112,7 @@ def carry_out(request: Request, session: Session) -> StudyResults:
 
 
 def _load(path: Path, scale: str, plugins: Plugins) -> tuple[Study, list[Part]]:
-    study, choose = read_study(path), Registry(several(plugins)).choose
+    study, choose = read_study(path), find_solvers(plugins).choose
     with about(path):
         parts = expand(study, scale, path.parent, choose)
         check_names(study, parts, choose)

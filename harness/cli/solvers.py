@@ -17,9 +17,9 @@ def command(
     from harness.cli.display import console
     from harness.report.console import plain, table
     from harness.solver.params import spell
-    from harness.solver.registry import Registry
+    from harness.api.arguments import find_solvers
 
-    registry = Registry(plugins or [])
+    registry = find_solvers(plugins or [])
     solvers = (
         [registry.choose(name).solver for name in names]
         if names

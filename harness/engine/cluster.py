@@ -1,111 +1,144 @@
 """The same supervised runs, on Dask workers. Instances and plugin files travel with the work."""
 
+import math
 import threading
 import time
 import uuid
-from concurrent.futures import Future
+from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
-from harness.engine import machine
+from harness.engine import machine, remote
 from harness.engine.job import Limits, Result, Setting
-from harness.engine.pool import Cores, Pool
 from harness.errors import InputError, log
 from harness.problem.instance import Instance
+from harness.settings import seconds_from_environment
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from distributed import Future as Task
 
 _CONNECT_SECONDS = 10
-
-# State on a Dask worker: its cores, and a pool for each client.
-_lock = threading.Lock()
-_cores: dict[str, Cores] = {}
-_pools: dict[tuple[str, str], Pool] = {}
+_COUNT_SECONDS = 2
+_WAIT_VARIABLE = "HARNESS_WAIT_SECONDS"
+_USUAL_WAIT_SECONDS = 60.0
 
 
 class ClusterBackend:
-    def __init__(self, scheduler: Any, jobs: int | None, limits: Limits) -> None:
+    def __init__(self, scheduler: "str | Client", jobs: int | None, limits: Limits) -> None:
         """`scheduler` is an address or a dask.distributed.Client."""
         self._owned = isinstance(scheduler, str)
-        self._client = _connect(scheduler) if self._owned else scheduler
+        self._client = _connect(scheduler) if isinstance(scheduler, str) else scheduler
         self._jobs = jobs
-        self._limits = limits
-        self._name = uuid.uuid4().hex
-        self._instances: dict[str, Any] = {}
-        self._running: set[Any] = set()
-        self._counted = 0.0
+        self._customer = remote.Customer(
+            uuid.uuid4().hex, limits, machine.versions(), remote.tuning_variables()
+        )
+        self._instances: dict[str, Task] = {}
+        self._running: dict[Task, Future[Result]] = {}
+        self._closed = threading.Event()
         try:
+            self._patience = self._seconds_without_workers()
             self._meet_workers()
         except BaseException:
             self.close()
             raise
+        threading.Thread(target=self._watch_workers, daemon=True).start()
 
     @property
     def slots(self) -> int:
-        """Workers come and go, so they are counted again now and then."""
-        if time.monotonic() > self._counted + 5:
-            self.cores, self._counted = (
-                max(1, sum(self._client.nthreads().values())),
-                time.monotonic(),
-            )
         return min(self.cores, self._jobs or self.cores)
 
     def submit(self, setting: Setting, seed: int, instance: Instance) -> "Future[Result]":
-        if (
-            setting.digest not in self._instances
-        ):  # A task, unlike scattered data, is redone if its worker dies.
-            self._instances[setting.digest] = self._client.submit(_same, instance, pure=False)
+        if setting.digest not in self._instances:
+            self._instances[setting.digest] = self._client.submit(remote.hold, instance, pure=False)
         held = self._instances[setting.digest]
-        task = self._client.submit(
-            _run, self._name, machine.versions(), self._limits, setting, seed, held, pure=False
-        )
-        self._running.add(task)
+        task = self._client.submit(remote.run, self._customer, setting, seed, held, pure=False)
         future: Future[Result] = Future()
-        task.add_done_callback(lambda task: self._settle(task, future))
+        self._running[task] = future
+        task.add_done_callback(self._settle)
         return future
 
     def close(self) -> None:
+        self._closed.set()
         with suppress(Exception):
             self._client.cancel([*self._running, *self._instances.values()])
-            self._client.run(_release, self._name, on_error="ignore")
+            self._client.run(remote.release, self._customer.name, on_error="ignore")
         if self._owned:
             self._client.close()
+
+    def _seconds_without_workers(self) -> float:
+        """An adaptive cluster asks for new workers, which may stand in a queue for hours."""
+        if chosen := seconds_from_environment(_WAIT_VARIABLE):
+            return chosen
+        is_adaptive = getattr(self._client.cluster, "_adaptive", None) is not None
+        return math.inf if is_adaptive else _USUAL_WAIT_SECONDS
 
     def _meet_workers(self) -> None:
         if not self._client.nthreads():
             log.warning("Waiting for a Dask worker to join.")
             self._client.wait_for_workers(1)
         try:
-            workers = self._client.run(_introduce)
+            workers: dict[str, remote.Introduction] = self._client.run(remote.introduce)
         except Exception as error:
             raise InputError(
                 f"A Dask worker cannot load the harness ({error}). Install the same version there."
             ) from None
-        for address, (versions, _, _) in workers.items():
-            _check_versions(machine.versions(), versions, address)
-        self.cpus = {cpu for _, cpu, _ in workers.values()}
-        self.most_threads = min(cores for _, _, cores in workers.values())
-        self.cores = sum(cores for _, _, cores in workers.values())
+        for address, worker in workers.items():
+            remote.check_versions(self._customer.versions, worker.versions, address)
+        self.cpus = {worker.cpu for worker in workers.values()}
+        self.most_threads = min(worker.most_threads for worker in workers.values())
+        self.cores = sum(worker.cores for worker in workers.values())
 
-    def _settle(self, task: Any, future: "Future[Result]") -> None:
-        from distributed import KilledWorker
+    def _watch_workers(self) -> None:
+        """Workers come and go. With none left, Dask would wait for ever without a word."""
+        lost_at = None
+        while not self._closed.wait(_COUNT_SECONDS):
+            threads = 0
+            with suppress(Exception):
+                threads = sum(self._client.nthreads().values())
+            if threads:
+                self.cores, lost_at = threads, None
+            elif lost_at is None:
+                lost_at = time.monotonic()
+                log.warning("No Dask worker is left. Waiting for one to join.")
+            elif time.monotonic() - lost_at > self._patience:
+                self._give_up()
 
-        self._running.discard(task)
-        try:
-            future.set_result(task.result())
-        except KilledWorker:
-            future.set_result(
-                Result(
-                    "crashed", "Every Dask worker that tried it died.", machine=machine.describe()
-                )
-            )
-        except InputError as error:
-            future.set_exception(error)
-        except BaseException as error:
-            future.set_exception(
-                InputError(f"The cluster failed ({error!r}). Run the command again to resume.")
-            )
+    def _give_up(self) -> None:
+        error = InputError(
+            f"No Dask worker has joined in {self._patience:g} s. The runs so far are stored, and "
+            f"the same command finishes the rest. Set {_WAIT_VARIABLE} to wait longer."
+        )
+        for future in list(self._running.values()):
+            with suppress(InvalidStateError):
+                future.set_exception(error)
+
+    def _settle(self, task: "Task") -> None:
+        future = self._running.pop(task)
+        with suppress(InvalidStateError):
+            try:
+                future.set_result(_result_of(task))
+            except InputError as error:
+                future.set_exception(error)
 
 
-def _connect(address: str) -> Any:
+def _result_of(task: "Task") -> Result:
+    from distributed import KilledWorker
+
+    try:
+        return task.result()
+    except KilledWorker:
+        message = "Every Dask worker that tried it died."
+        return Result("crashed", message, machine=machine.describe())
+    except InputError:
+        raise
+    except BaseException as error:
+        raise InputError(
+            f"The cluster failed ({error!r}). Run the command again to resume."
+        ) from None
+
+
+def _connect(address: str) -> "Client":
     try:
         from distributed import Client
     except ImportError:
@@ -116,48 +149,3 @@ def _connect(address: str) -> Any:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot reach the Dask scheduler at {address}: {error}") from None
-
-
-def _check_versions(ours: dict[str, str], theirs: dict[str, str], address: str) -> None:
-    for name, version in ours.items():
-        digits = 2 if name == "python" else None
-        if version.split(".")[:digits] != theirs.get(name, "").split(".")[:digits]:
-            raise InputError(
-                f"Versions differ: {name} is {theirs.get(name)} on the worker {address}, and {version} here."
-            )
-
-
-def _worker_cores(worker: Any) -> Cores:
-    with _lock:
-        return _cores.setdefault(
-            worker.address, Cores(machine.usable_cores()[: worker.state.nthreads])
-        )
-
-
-def _introduce(dask_worker: Any) -> tuple[dict[str, str], str, int]:
-    return machine.versions(), machine.cpu_name(), _worker_cores(dask_worker).count
-
-
-def _same(instance: Instance) -> Instance:
-    return instance
-
-
-def _run(
-    client: str,
-    versions: dict[str, str],
-    limits: Limits,
-    setting: Setting,
-    seed: int,
-    instance: Instance,
-) -> Result:
-    from distributed import get_worker
-
-    worker = get_worker()
-    _check_versions(versions, machine.versions(), worker.address)
-    pool = _pools.setdefault((client, worker.address), Pool(_worker_cores(worker), limits))
-    return pool.run(setting, seed, instance)
-
-
-def _release(client: str, dask_worker: Any) -> None:
-    if pool := _pools.pop((client, dask_worker.address), None):
-        pool.close()

@@ -41,8 +41,9 @@ def make_cell(
     solver, params = choice.solver, choice.params
     budget = budget.for_size(instance.n)
     try:
-        if not (skip := solver.cannot_solve(instance, budget)):
-            params = params.resolved(instance, budget)
+        with choice.origin.active():
+            if not (skip := solver.cannot_solve(instance, budget)):
+                params = params.resolved(instance, budget)
     except InputError as error:
         raise InputError(f"{choice.label} on {instance.name}: {error}") from None
     except Exception as error:
@@ -52,19 +53,25 @@ def make_cell(
     threads = solver.threads_for(params)
     if not skip and threads > most_threads:
         skip = too_few_cores(threads, most_threads)
-    values = json.loads(params.model_dump_json())
-    facts = instance.digest, instance.n, known_optimum(instance)
-    return Cell(
-        choice.label,
-        instance,
-        Setting(solver.name, choice.origin, choice.code, values, threads, *facts, budget, skip),
-        experiment,
-        solver.designed_for,
+    setting = Setting(
+        name=solver.name,
+        origin=choice.origin,
+        code=choice.code,
+        params=json.loads(params.model_dump_json()),
+        threads=threads,
+        digest=instance.digest,
+        n=instance.n,
+        optimum=known_optimum(instance),
+        budget=budget,
+        skip=skip,
+        files=choice.files,
+        search_path=choice.origin.search_path,
     )
+    return Cell(choice.label, instance, setting, experiment, solver.designed_for)
 
 
 def make_plan(cells: Sequence[Cell], seeds: Iterable[int]) -> list[Job]:
-    """Seed by seed, shuffled within a seed: drift hits all solvers alike, and a stopped comparison is balanced."""
+    """Seed by seed, shuffled within each, so that drift or a stop hits all solvers alike."""
     plan = []
     for seed in seeds:
         plan += [Job(cell, seed) for cell in random.Random(seed).sample(list(cells), len(cells))]

@@ -9,7 +9,7 @@ from harness.engine.job import Result
 from harness.engine.plan import Job
 from harness.errors import log
 
-PAUSES = (2.0, 6.0, 15.0)
+PAUSES = (0.2, 2.0, 6.0, 15.0)
 """Seconds before each new try. They grow, so that a burst of other work can pass."""
 
 
@@ -25,7 +25,7 @@ class Retries:
         self._tries: Counter[str] = Counter()
         self._due: list[tuple[float, str, Job]] = []
         self._stays_busy = False
-        self._has_given_up = False
+        self._has_warned = self._has_given_up = False
 
     def takes(self, job: Job, result: Result) -> bool:
         """Whether the run will be done again. If not, `result` stands."""
@@ -38,7 +38,8 @@ class Retries:
         if tries == len(PAUSES):
             self._give_up()
             return False
-        if not self._tries:
+        if tries == 1 and not self._has_warned:  # A single wait is common, and not worth a word.
+            self._has_warned = True
             log.warning("Something else is using the CPU. Runs that wait for it are done again.")
         self._tries[job.key] += 1
         heapq.heappush(self._due, (time.monotonic() + PAUSES[tries], job.key, job))

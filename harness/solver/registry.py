@@ -4,19 +4,23 @@ import importlib.metadata
 import os
 import sys
 import traceback
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import redirect_stdout
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from harness.errors import InputError, log, suggest
 from harness.solver.hooks import PROJECT
-from harness.solver.origin import EntryPoint, Origin, Pickled, PluginFile
+from harness.solver.origin import EntryPoint, Origin, Pickled, read_plugin
 from harness.solver.params import Params, fields, spell, validate
 from harness.solver.solver import Solver
+from harness.sources.digests import Digests
 
-_GIVE_WAY = ("lkh", "linkern", "ortools")
+Vet = Callable[[Origin], str | None]
+"""Loads a plugin elsewhere, and says why loading it here would end or stall the command."""
+
+_GIVE_WAY = ("lkh", "linkern", "ortools")  # Users had solvers of these names before we did.
 
 
 @dataclass(frozen=True)
@@ -28,98 +32,122 @@ class Choice:
     origin: Origin
     code: str
     fixed: Mapping[str, Any]
+    files: Digests = field(default_factory=dict)
+    """Those that `code` covers."""
+
+    @staticmethod
+    def of(solver: Solver, origin: Origin) -> "Choice":
+        code = origin.code(solver)
+        choice = Choice(solver.name, solver, origin, code.digest, {}, code.files)
+        return choice.with_values(solver.fixed)
 
     def with_values(self, values: Mapping[str, Any]) -> "Choice":
         """This choice with more values fixed, labelled by a SOLVER text that gives them all."""
         wanted = {**self.fixed, **values}
         try:
-            checked = validate(self.solver.params, wanted).model_dump()
+            with self.origin.active():
+                checked = validate(self.solver.params, wanted).model_dump()
         except InputError as error:
             raise InputError(f"{self.solver.name}: {error}") from None
         fixed = {name: value for name, value in checked.items() if name in wanted}
         text = ",".join(f"{name}={spell(value)}" for name, value in fixed.items())
-        return replace(
-            self, label=f"{self.solver.name}:{text}" if text else self.solver.name, fixed=fixed
-        )
+        label = f"{self.solver.name}:{text}" if text else self.solver.name
+        return replace(self, label=label, fixed=fixed)
 
     @property
     def params(self) -> Params:
-        return self.solver.params(**self.fixed)
+        with self.origin.active():
+            return self.solver.params(**self.fixed)
 
 
 class Registry:
-    """Every solver from the entry points and from `plugins`. What fails to load is reported and left out."""
+    """Every solver from the entry points and `plugins`. What fails is reported and left out."""
 
-    def __init__(self, plugins: Iterable[str | os.PathLike[str]] = ()) -> None:
+    def __init__(
+        self, plugins: Iterable[str | os.PathLike[str]] = (), vet: Vet | None = None
+    ) -> None:
         self.solvers: dict[str, tuple[Solver, Origin]] = {}
-        points = importlib.metadata.entry_points(group=PROJECT)
-        ours_first = sorted(
-            points,
-            key=lambda point: (not point.dist or point.dist.name != "tsp-harness", point.name),
-        )
-        origins: list[Origin] = [EntryPoint(point.name, point.value) for point in ours_first]
-        for path in map(Path, plugins):
-            try:
-                origins.append(PluginFile.read(path))
-            except OSError as error:
-                raise InputError(f"Cannot read the plugin {path}: {error.strerror}.") from None
-        for origin in dict.fromkeys(origins):
-            self._add(origin)
+        origins = {str(origin): origin for origin in [*_installed(), *map(_read, plugins)]}
+        for origin in origins.values():
+            if vet and not origin.trusted and (fault := vet(origin)):
+                log.warning("The plugin %s did not load: %s", origin, fault)
+                continue
+            for solver in _load(origin):
+                self._add(solver, origin)
 
     def choose(self, text: str | Solver) -> Choice:
         """Read `name` or `name:key=value,key=value`."""
         if isinstance(text, Solver):
-            pickled = Pickled.of(replace(text, fixed={}))
-            return Choice(text.name, text, pickled, pickled.code(text), {}).with_values(text.fixed)
+            return Choice.of(text, self._origin_of(text))
         name, _, settings = (part.strip() for part in text.partition(":"))
         if name not in self.solvers:
             raise InputError(f"There is no solver {name!r}.{suggest(name, self.solvers)}")
         solver, origin = self.solvers[name]
-        known = fields(solver.params)
-        values: dict[str, Any] = {}
-        for setting in filter(str.strip, settings.split(",")):
-            key, equals, value = (part.strip() for part in setting.partition("="))
-            if not equals or key in values:
-                raise InputError(
-                    f"{text}: write each parameter once, as key=value, but found {setting!r}."
-                )
-            choices = (
-                {spell(choice): choice for choice in known[key].choices} if key in known else {}
-            )
-            automatic = value == "auto" and key in known and known[key].default is None
-            values[key] = choices.get(value, None if automatic else value)
-        return replace(
-            Choice(name, solver, origin, origin.code(solver), {}).with_values(values), label=text
-        )
+        values = _read_values(text, settings, solver)
+        return replace(Choice.of(solver, origin).with_values(values), label=text)
 
-    def _gives_way(self, name: str) -> bool:
-        if name not in _GIVE_WAY or name not in self.solvers:
-            return False
-        return getattr(self.solvers[name][1], "target", "") == "harness_solvers"
+    def _origin_of(self, solver: Solver) -> Origin:
+        """A built-in solver that is passed as an object is still the built-in one."""
+        plain = replace(solver, fixed={})
+        known, origin = self.solvers.get(solver.name, (None, None))
+        if known == plain and isinstance(origin, EntryPoint):
+            return origin
+        return Pickled.of(plain)
 
-    def _add(self, origin: Origin) -> None:
-        try:
-            with redirect_stdout(sys.stderr):
-                solvers = origin.load()
-        except (Exception, SystemExit) as error:
-            frames = [
-                f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(origin)
-            ]
-            line = f", line {frames[-1].lineno}" if frames else ""
-            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-            log.warning("The plugin %s%s did not load: %s%s", origin, line, kind, error)
+    def _add(self, solver: Solver, origin: Origin) -> None:
+        if solver.name not in self.solvers:
+            self.solvers[solver.name] = solver, origin
             return
-        for solver in solvers:
-            if self._gives_way(solver.name):
-                log.warning("%s from %s takes the place of the built-in one.", solver.name, origin)
-                self.solvers[solver.name] = solver, origin
-            elif solver.name in self.solvers:
-                holder = self.solvers[solver.name][1]
-                log.warning(
-                    "Duplicate solver name %r: the one from %s is used, not %s.",
-                    solver.name,
-                    holder,
-                    origin,
-                )
-            else:
-                self.solvers[solver.name] = solver, origin
+        holder = self.solvers[solver.name][1]
+        if solver.name in _GIVE_WAY and isinstance(holder, EntryPoint) and holder.trusted:
+            log.warning("%s from %s takes the place of the built-in one.", solver.name, origin)
+            self.solvers[solver.name] = solver, origin
+        else:
+            words = "Duplicate solver name %r: the one from %s is used, not %s."
+            log.warning(words, solver.name, holder, origin)
+
+
+def _installed() -> list[Origin]:
+    """The built-in solvers come first."""
+    points = importlib.metadata.entry_points(group=PROJECT)
+    origins = [EntryPoint(point.name, point.value) for point in points]
+    return sorted(origins, key=lambda origin: (not origin.trusted, origin.name))
+
+
+def _read(path: str | os.PathLike[str]) -> Origin:
+    try:
+        return read_plugin(Path(path))
+    except OSError as error:
+        raise InputError(f"Cannot read the plugin {path}: {error.strerror}.") from None
+
+
+def _load(origin: Origin) -> list[Solver]:
+    try:
+        with redirect_stdout(sys.stderr):
+            return origin.load()
+    except (Exception, SystemExit) as error:
+        place = str(origin)
+        frames = traceback.extract_tb(error.__traceback__)
+        if lines := [frame.lineno for frame in frames if frame.filename == place]:
+            place += f", line {lines[-1]}"
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        log.warning("The plugin %s did not load: %s%s", place, kind, error)
+        return []
+
+
+def _read_values(text: str, settings: str, solver: Solver) -> dict[str, Any]:
+    known = fields(solver.params)
+    values: dict[str, Any] = {}
+    for setting in filter(str.strip, settings.split(",")):
+        key, equals, word = (part.strip() for part in setting.partition("="))
+        if not equals or key in values:
+            raise InputError(
+                f"{text}: write each parameter once, as key=value, but found {setting!r}."
+            )
+        meanings: dict[str, Any] = {}
+        if key in known:
+            if known[key].default is None:
+                meanings["auto"] = None
+            meanings |= {spell(choice): choice for choice in known[key].choices}
+        values[key] = meanings.get(word, word)
+    return values

@@ -1,12 +1,14 @@
 """Short digests of texts and files."""
 
 import hashlib
+import io
 import os
 
 Digests = dict[str, str]
 """The digests of files, by path."""
 
 _LETTERS = 16
+_MOST_BYTES_READ = 4 << 20
 
 
 def digest_of(*parts: str | bytes) -> str:
@@ -18,9 +20,12 @@ def digest_of(*parts: str | bytes) -> str:
 
 
 def digest_of_file(path: str) -> str | None:
-    """None if it cannot be read."""
+    """None if it cannot be read. A large file, such as a model, counts by its size and date."""
     try:
-        with open(path, "rb") as file:
+        status = os.stat(path)
+        if status.st_size > _MOST_BYTES_READ and not path.endswith(".py"):
+            return digest_of(f"{status.st_size} {status.st_mtime_ns}")
+        with io.FileIO(path) as file:
             return digest_of(file.read())
     except OSError:
         return None

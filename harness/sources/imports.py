@@ -1,43 +1,57 @@
-"""The source files that a piece of code depends on.
+"""The files that a module's import statements reach.
 
-Their digest decides when a stored run is stale and when a compiled kernel is.
+This is the first estimate of a solver's code, made before it runs. What it really loads is
+watched by loading.py.
 """
 
 import ast
-import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
+from harness.sources.digests import Digests, digest_of
 
-def closure(file: Path) -> list[Path]:
-    """`file` and all that it imports, at any depth, from its own package or (for a script) its own folder."""
+
+def closure(file: Path, in_folder: bool = False) -> list[Path]:
+    """`file` and all that it imports, at any depth, from its own package or folder.
+
+    With `in_folder`, modules beside it count even if the folder is a package.
+    """
     root = file.parent
     while (root / "__init__.py").exists():
         root = root.parent
-    installed = root != file.parent or root.name.endswith("-packages")
-    package = file.relative_to(root).parts[0].removesuffix(".py") if installed else None
+    is_installed = root != file.parent or root.name.endswith("-packages")
+    package = file.relative_to(root).parts[0].removesuffix(".py")
     found, waiting = {file}, [file]
     while waiting:
         path = waiting.pop()
         for level, parts in _imports(path.read_bytes()):
-            if level or package in (None, parts[0]):
-                stem = (path.parents[level - 1] if level else root).joinpath(*parts)
-                for other in (stem.with_name(stem.name + ".py"), stem / "__init__.py"):
-                    if other not in found and other.is_file():
-                        found.add(other)
-                        waiting.append(other)
+            bases = [file.parent] if in_folder and not level else []
+            if 0 < level <= len(path.parents):
+                bases.append(path.parents[level - 1])
+            elif not level and (not is_installed or parts[0] == package):
+                bases.append(root)
+            new = {other for base in bases for other in _files_of(base, parts)} - found
+            found |= new
+            waiting += new
     return sorted(found)
 
 
-def digest(file: Path) -> str:
-    """Changes when `file`, or anything in its closure, does. It does not depend on where they are."""
-    parts = sorted(hashlib.sha256(path.read_bytes()).digest() for path in closure(file))
-    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
+def digests_from(files: Iterable[str | None]) -> Digests:
+    """Of the closures of those that exist."""
+    existing = [Path(file) for file in files if file and Path(file).is_file()]
+    reached = {other for file in existing for other in closure(file)}
+    return {str(file.resolve()): digest_of(file.read_bytes()) for file in reached}
+
+
+def _files_of(base: Path, parts: list[str]) -> list[Path]:
+    stem = base.joinpath(*parts)
+    return [file for file in (Path(f"{stem}.py"), stem / "__init__.py") if file.is_file()]
 
 
 @lru_cache(maxsize=512)
 def _imports(source: bytes) -> list[tuple[int, list[str]]]:
+    """The number of leading dots and the dotted name, for each module that may be imported."""
     try:
         return list(_walk(ast.parse(source)))
     except (SyntaxError, ValueError):

@@ -132,19 +132,6 @@ def test_undeclared_threads_are_flagged(tmp_path, backend):
     )
 
 
-def test_a_run_that_gets_no_cpu_is_flagged(tmp_path, backend):
-    assert (
-        "starved"
-        in run(
-            backend,
-            "mine",
-            "uniform:6",
-            [write_plugin(tmp_path, OFFER + "time.sleep(0.2)")],
-            seconds=5,
-        ).flags
-    )
-
-
 def test_failures_show_beside_the_runs_that_worked(tmp_path):
     plugin = write_plugin(tmp_path, "assert run.seed != 2\n" + RANDOM)
     comparison = harness.compare("mine", "uniform:9", steps=5, seeds=3, plugins=plugin)

@@ -1,1 +1,4 @@
-"""One supervised run: the supervisor, the guard, the worker, their shared memory, and what the run used."""
+"""One supervised run.
+
+harness (supervisor) -> guard -> a worker for each plugin -> a fork for each run
+"""

@@ -1,71 +1,128 @@
-"""The process that starts a worker and clears up after it.
+"""The process that starts workers and clears up after them.
 
-A worker that is stuck in compiled code cannot notice that the harness has gone, and a dead one cannot end its
-children. The guard does both: when its standard input closes, or the worker ends, it kills all its descendants.
+It loads numba once and forks each worker, so that a worker starts in milliseconds. It never runs
+a user's code. A worker that is stuck in compiled code cannot notice that the harness has gone,
+and a dead one cannot end its children. The guard does both for them.
 """
 
-import ctypes
+import gc
 import os
 import resource
+import selectors
 import shutil
 import signal
+import socket
 import sys
 import tempfile
-import threading
-import time
+import traceback
 from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, NoReturn
 
-import psutil
+from harness.engine.process import family, speed, worker
+from harness.engine.process.launch import NUMBER
 
-_PR_SET_CHILD_SUBREAPER = 36
-
-
-def adopt_orphans() -> None:
-    """Become the parent of any descendant whose own parent dies, so that a daemon cannot slip away."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+_IDLE_SECONDS = 20
 
 
-def main(channel: int, board: int) -> None:
-    adopt_orphans()
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    scratch = os.environ["TMPDIR"] = tempfile.tempdir = tempfile.mkdtemp(prefix="harness-")
-    if (worker := os.fork()) == 0:  # Nothing heavy is loaded yet, so this is as clean as a spawn.
-        os.setpgid(0, 0)
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        adopt_orphans()
-        from harness.engine.process.worker import serve
+class _Ward(NamedTuple):
+    """A worker, as its guard knows it."""
 
-        serve(channel, board)
+    line: socket.socket
+    """Its pid goes down this line, and at last its exit code. When the harness hangs up, it ends."""
+    scratch: Path
+
+
+class _Guard:
+    def __init__(self, requests: socket.socket, scratch: Path) -> None:
+        self._requests = requests
+        self._scratch = scratch
+        self._wards: dict[int, _Ward] = {}
+        self._signals, self._alarm = socket.socketpair()
+        self._alarm.setblocking(False)
+        signal.set_wakeup_fd(self._alarm.fileno())
+        signal.signal(signal.SIGCHLD, lambda *_: None)
+        self._selector = selectors.PollSelector()
+        self._selector.register(requests, selectors.EVENT_READ)
+        self._selector.register(self._signals, selectors.EVENT_READ)
+
+    def serve(self) -> None:
+        """Until the harness has gone, or has had no use for a worker for a while."""
+        while events := self._selector.select(None if self._wards else _IDLE_SECONDS):
+            key, _ = events[0]
+            if key.fileobj is self._requests:
+                message, files, _, _ = socket.recv_fds(self._requests, 1, 8)
+                if message != b"+":
+                    return
+                self._start(*files)
+            elif key.fileobj is self._signals:
+                self._signals.recv(4096)
+                self._collect()
+            else:
+                family.kill_tree(key.data)
+                self._bury(key.data, os.waitpid(key.data, 0)[1])
+
+    def _start(self, line: int, channel: int, output: int, board: int, journal: int) -> None:
+        ward = _Ward(socket.socket(fileno=line), Path(tempfile.mkdtemp(dir=self._scratch)))
+        if (pid := os.fork()) == 0:
+            ward.line.close()
+            self._become_worker(output, worker.Files(channel, board, journal, ward.scratch))
+        for file in (channel, output, board, journal):
+            os.close(file)
+        self._wards[pid] = ward
+        self._selector.register(ward.line, selectors.EVENT_READ, pid)
+        with suppress(OSError):
+            ward.line.send(NUMBER.pack(pid))
+
+    def _become_worker(self, output: int, files: worker.Files) -> NoReturn:
+        try:
+            signal.set_wakeup_fd(-1)
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            lines = [ward.line for ward in self._wards.values()]
+            for each in (self._requests, self._signals, self._alarm, *lines):
+                each.close()
+            os.dup2(output, 1)
+            os.dup2(output, 2)
+            os.close(output)
+            os.setpgid(0, 0)
+            family.adopt_orphans()
+            worker.serve(files, self._scratch)
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
         os._exit(0)
-    os.close(channel)
 
-    def end_worker(*_: object) -> None:
-        with suppress(ProcessLookupError):
-            os.kill(worker, signal.SIGKILL)
+    def _collect(self) -> None:
+        for pid in list(self._wards):
+            ended, status = os.waitpid(pid, os.WNOHANG)
+            if ended:
+                self._bury(pid, status)
 
-    def watch_harness() -> None:
-        os.read(0, 1)
-        end_worker()
-
-    signal.signal(signal.SIGTERM, end_worker)
-    threading.Thread(target=watch_harness, daemon=True).start()
-    code = os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1])
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(worker, signal.SIGKILL)
-    _end_descendants()
-    shutil.rmtree(scratch, ignore_errors=True)
-    os._exit(code if code >= 0 else 128 - code)
+    def _bury(self, pid: int, status: int) -> None:
+        ward = self._wards.pop(pid)
+        family.kill_group(pid)
+        family.end_children(spared=self._wards.keys())
+        shutil.rmtree(ward.scratch, ignore_errors=True)
+        self._selector.unregister(ward.line)
+        with suppress(OSError), ward.line:
+            ward.line.send(NUMBER.pack(os.waitstatus_to_exitcode(status)))
 
 
-def _end_descendants() -> None:
-    give_up = time.monotonic() + 5
-    while (children := psutil.Process().children(recursive=True)) and time.monotonic() < give_up:
-        for child in children:
-            with suppress(psutil.Error):
-                child.kill()
-        psutil.wait_procs(children, timeout=0.1)
+def main(requests: int) -> None:
+    family.adopt_orphans()
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    speed.measure()  # The first kernel sets numba up, which each worker then inherits.
+    gc.freeze()
+    scratch = Path(tempfile.mkdtemp(prefix="harness-"))
+    try:
+        _Guard(socket.socket(fileno=requests), scratch).serve()
+    finally:
+        family.end_children()
+        shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(0)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), int(sys.argv[2]))
+    main(int(sys.argv[1]))

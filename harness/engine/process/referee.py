@@ -1,4 +1,4 @@
-"""The harness's side of a run, inside the worker: it checks and scores each tour, and keeps the series."""
+"""The harness's side of a run: it checks and scores each tour, and keeps the series."""
 
 import math
 from typing import Any

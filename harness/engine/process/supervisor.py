@@ -1,210 +1,191 @@
-"""Runs jobs in one worker process, and deals with whatever a solver does to it."""
+"""Gives a run to a worker, watches it, and deals with whatever its solver does."""
 
-import fcntl
-import os
-import signal
-import subprocess
-import sys
-import tempfile
-import threading
 import time
-from contextlib import suppress
-from multiprocessing import Pipe
-from typing import IO
 
 from harness.engine import machine
 from harness.engine.job import Limits, Result, Setting
+from harness.engine.process import warm_up
 from harness.engine.process.board import (
     CPU_BEFORE,
-    ORIGIN,
     PAUSED_AT,
     PHASE,
+    PID,
+    POINTS,
     STEPS,
     TIMED,
+    WAITED,
     WARMING,
     Board,
 )
+from harness.engine.process.launch import WorkerProcess
+from harness.engine.process.messages import Order, Refusal
+from harness.engine.process.slot import Slot, Stopped, ending_in_words
 from harness.engine.process.usage import Meter
-from harness.errors import InputError
+from harness.errors import InputError, log
 from harness.problem.instance import Instance
 from harness.problem.tours import NotATour
 
 GRACE_SECONDS = 1.0
-STALL_SECONDS = (
-    900.0  # For what has no deadline: loading, compiling, and one step under a step count.
-)
-_POLL_SECONDS = 0.05
-_OUTPUT_BYTES = 4000
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-
-
-class Stopped(Exception):
-    """The supervisor was closed before the run finished."""
+STALL_SECONDS = 900.0
+"""For what has no deadline: loading, compiling, and one step under a step count."""
+WARM_UP_SECONDS = 30.0
+"""Enough to load a model."""
+WARM_UP_SECONDS_WITH_TOUR = 5.0
+"""A solver that has offered a tour and still goes on has probably missed the deadline."""
+_POLL_SECONDS = 0.04
+_TRIES = 4
 
 
 class Supervisor:
-    def __init__(self, limits: Limits, cold: set[str]) -> None:
-        """`cold` holds the solvers whose warm-up costs a worker. They run without one."""
+    def __init__(self, slot: Slot, limits: Limits, cold: set[str]) -> None:
+        """`cold` holds the solvers whose warm-up cost a worker. They run without one."""
+        self._slot = slot
         self._limits = limits
         self._cold = cold
-        self._process: subprocess.Popen[bytes] | None = None
-        self._board_file = _memory_file()
-        self._output = tempfile.TemporaryFile(buffering=0)
-        fcntl.fcntl(
-            self._output, fcntl.F_SETFL, os.O_APPEND
-        )  # So that it can be cut short while a worker writes.
-        self._lock = threading.Lock()
-        self._closed = False
 
-    def run(self, setting: Setting, seed: int, instance: Instance, cores: list[int]) -> Result:
-        for _ in range(3):
-            board = Board(self._board_file.fileno(), instance.n)
-            board.clear()
-            self._output.truncate(0)
-            if result := self._attempt(setting, seed, instance, cores, board):
-                result.machine = machine.describe()
+    def run(
+        self, setting: Setting, seed: int, instance: Instance, cores: list[int] | None
+    ) -> Result:
+        identity = setting.name + setting.code
+        for _ in range(_TRIES):
+            board = self._slot.begin(instance.n)
+            worker = self._slot.worker_for(setting.origin)
+            order = Order(setting, seed, identity not in self._cold, cores)
+            if not _hand_over(worker, order, instance):
+                self._slot.dismiss(worker)
+                continue
+            result = _Watch(self._slot, worker, setting, board, self._limits).result()
+            if self._slot.closed:
+                raise Stopped
+            if board.header[PHASE] != WARMING:
                 return _verified(result, instance, board)
-            self._stop()
-        raise InputError(f"A worker process would not start.\n{self._printed()}")
+            if identity not in self._cold:
+                self._cold.add(identity)
+                _warn_of_cold_runs(setting.name, result)
+        output = worker.guard_output() + self._slot.printed()
+        raise InputError(f"A worker process would not start.\n{output}")
 
     def close(self) -> None:
-        """End the worker. Safe while another thread is in `run`, which then raises Stopped."""
-        self._closed = True
-        self._stop()
+        """End the workers. Safe while another thread is in `run`, which then raises Stopped."""
+        self._slot.close()
 
-    def _attempt(
-        self, setting: Setting, seed: int, instance: Instance, cores: list[int], board: Board
-    ) -> Result | None:
-        """None if the worker was lost before the timed run began."""
-        identity = setting.name + setting.code
-        try:
-            self._start()
-            self._connection.send(
-                (setting, seed, identity not in self._cold, cores if self._limits.pin else None)
-            )
-            pid, needs_instance = self._connection.recv()
-            if needs_instance:
-                self._connection.send(instance)
-        except (EOFError, OSError):
-            return None
-        meter = Meter(pid)
-        result = self._watch(setting, board, meter)
-        if self._closed:
-            raise Stopped
-        if result is None or board.header[PHASE] == WARMING:
-            self._cold.add(identity)
-            return None
-        result.output = self._printed()
-        if self._limits.memory and result.peak_memory > self._limits.memory:
-            self._stop()
-            result.status, result.message = "crashed", self._out_of_memory()
+
+class _Watch:
+    """One order, from when a worker has taken it until it ends."""
+
+    def __init__(
+        self, slot: Slot, worker: WorkerProcess, setting: Setting, board: Board, limits: Limits
+    ) -> None:
+        self._slot = slot
+        self._worker = worker
+        self._setting = setting
+        self._board = board
+        self._memory_limit = limits.memory
+        self._meter = Meter(worker.pid)
+        self._state: object = None
+        self._changed = time.monotonic()
+
+    def result(self) -> Result:
+        forced, exit_code = self._wait()
+        entries = self._slot.journal.read()
+        result = entries.result or forced or self._crash(exit_code)
+        if entries.result:
+            waited = self._board.header[WAITED] + self._meter.waited_by_others()
+        else:
+            waited = self._meter.waited_by_all()
+        if self._memory_limit and result.peak_memory > self._memory_limit:
+            result.status, result.message = "crashed", self._out_of_memory().message
         if result.status in ("ok", "overran"):
-            result.flags = meter.flags(result, setting.threads, setting.budget)
+            result.flags = self._meter.flags(result, self._setting, waited)
+        planned = self._setting.files
+        result.late_files = {path: d for path, d in entries.files.items() if path not in planned}
+        result.output, result.machine = self._slot.printed(), machine.describe()
         return result
 
-    def _watch(self, setting: Setting, board: Board, meter: Meter) -> Result | None:
-        state, changed = None, time.monotonic()
-        while True:
-            try:
-                if self._connection.poll(_POLL_SECONDS):
-                    answer, retire = self._connection.recv()
-                    if retire:
-                        self._stop()
-                    if isinstance(answer, str):
-                        raise InputError(answer)
-                    return answer
-            except (EOFError, OSError):
-                return self._ended(board, meter, Result("crashed"))
-            self._printed()
-            phase, paused, now = board.header[PHASE], board.header[PAUSED_AT], time.monotonic()
-            if state != (state := (phase, paused, board.header[STEPS])):
-                changed = now
-            if self._limits.memory and meter.memory() > self._limits.memory:
-                return self._ended(board, meter, Result("crashed", self._out_of_memory()))
-            allowed = 0.0 if phase == WARMING else setting.budget.seconds
-            if phase in (WARMING, TIMED) and not paused and allowed is not None:
-                if now - board.header[ORIGIN] > allowed + GRACE_SECONDS:
-                    return self._ended(
-                        board, meter, Result("overran", "It ignored the deadline and was stopped.")
-                    )
-            elif now - changed > STALL_SECONDS:
-                return self._ended(
-                    board, meter, Result("overran", f"It made no progress in {STALL_SECONDS:g} s.")
-                )
-            if phase == TIMED:
-                meter.count_threads()
+    def _wait(self) -> tuple[Result | None, int]:
+        """The result if the run had to be ended by force, and its exit code."""
+        connection = self._worker.connection
+        try:
+            while not connection.poll(_POLL_SECONDS):
+                if forced := self._inspect():
+                    self._add_times(forced)
+                    return forced, self._slot.dismiss(self._worker)
+                if self._worker.has_ended():
+                    raise EOFError
+            answer = connection.recv()
+        except (EOFError, OSError):
+            return None, self._slot.dismiss(self._worker)
+        if isinstance(answer, Refusal):
+            self._slot.dismiss(self._worker)
+            raise InputError(answer.reason)
+        return None, answer
 
-    def _ended(self, board: Board, meter: Meter, result: Result) -> Result:
-        """Finish the result of a run whose worker died, or must."""
-        if board.header[PHASE] == TIMED:
-            result.seconds = (board.header[PAUSED_AT] or time.monotonic()) - board.header[ORIGIN]
-            result.cpu_seconds = max(0.0, meter.cpu_seconds() - board.header[CPU_BEFORE])
-        code = self._stop()
-        if not result.message:
-            signalled = code - 128 in set(signal.Signals)
-            cause = (
-                f"was killed by {signal.Signals(code - 128).name}"
-                if signalled
-                else f"exited with code {code}"
-            )
-            result.message = f"The worker {cause}.\n{self._printed()}".strip()
+    def _inspect(self) -> Result | None:
+        """A result if the run must be ended now."""
+        header = self._board.header
+        self._slot.printed()
+        if header[PID]:
+            self._meter.follow(int(header[PID]))
+        if self._memory_limit and self._meter.memory() > self._memory_limit:
+            return self._out_of_memory()
+        if header[PHASE] == TIMED:
+            self._meter.sample()
+        state = header[PHASE], header[PAUSED_AT], header[STEPS]
+        if state != self._state:
+            self._state, self._changed = state, time.monotonic()
+        allowed = self._seconds_allowed()
+        if allowed is not None and self._board.seconds() > allowed:
+            return Result("overran", "It ignored the deadline and was stopped.")
+        if allowed is None and time.monotonic() - self._changed > STALL_SECONDS:
+            return Result("overran", f"It made no progress in {STALL_SECONDS:g} s.")
+        return None
+
+    def _seconds_allowed(self) -> float | None:
+        """None while no deadline is running."""
+        header, budget = self._board.header, self._setting.budget
+        if header[PAUSED_AT]:
+            return None
+        if header[PHASE] == WARMING:
+            return WARM_UP_SECONDS_WITH_TOUR if header[POINTS] else WARM_UP_SECONDS
+        if header[PHASE] == TIMED and budget.seconds is not None:
+            return budget.seconds + GRACE_SECONDS
+        return None
+
+    def _crash(self, exit_code: int) -> Result:
+        message = f"The worker {ending_in_words(exit_code)}.\n{self._slot.printed()}"
+        result = Result("crashed", message.strip())
+        self._add_times(result)
         return result
 
-    def _out_of_memory(self) -> str:
-        return f"It went over the memory limit of {(self._limits.memory or 0) / 1e6:,.0f} MB."
+    def _add_times(self, result: Result) -> None:
+        if self._board.header[PHASE] == TIMED:
+            result.seconds = self._board.seconds()
+            used = self._meter.cpu_seconds() - self._board.header[CPU_BEFORE]
+            result.cpu_seconds = max(0.0, used)
 
-    def _start(self) -> None:
-        with self._lock:
-            if self._closed:
-                raise Stopped
-            if self._process is None:
-                self._connection, theirs = Pipe()
-                files = theirs.fileno(), self._board_file.fileno()
-                self._process = subprocess.Popen(
-                    [
-                        sys.executable,
-                        "-P",
-                        "-u",
-                        "-m",
-                        "harness.engine.process.guard",
-                        *map(str, files),
-                    ],
-                    stdin=subprocess.PIPE,
-                    stdout=self._output,
-                    stderr=self._output,
-                    pass_fds=files,
-                    env=os.environ | _ONE_THREAD,
-                    start_new_session=True,
-                )
-                theirs.close()
-                self._connection.send([entry or os.getcwd() for entry in sys.path])
-
-    def _stop(self) -> int:
-        """End the worker and all that it started. Returns its exit code."""
-        with self._lock:
-            process, self._process = self._process, None
-            if process is None or process.stdin is None:
-                return 0
-            process.stdin.close()
-            process.terminate()  # A fork of this process may hold the pipe open.
-            return process.wait()
-
-    def _printed(self) -> str:
-        """The end of the worker's output. The rest is thrown away, so that a flood cannot fill the disk."""
-        size = os.fstat(self._output.fileno()).st_size
-        tail = os.pread(self._output.fileno(), _OUTPUT_BYTES, max(0, size - _OUTPUT_BYTES))
-        if size > 1 << 20:
-            self._output.truncate(0)
-            with suppress(OSError):
-                self._output.write(tail)
-        return tail.decode(errors="replace")
+    def _out_of_memory(self) -> Result:
+        megabytes = (self._memory_limit or 0) / 1e6
+        return Result("crashed", f"It went over the memory limit of {megabytes:,.0f} MB.")
 
 
-def _memory_file() -> IO[bytes]:
-    return (
-        open(os.memfd_create("board"), "r+b")
-        if hasattr(os, "memfd_create")
-        else tempfile.TemporaryFile()
+def _hand_over(worker: WorkerProcess, order: Order, instance: Instance) -> bool:
+    """False if the worker has gone, as one does after a long rest."""
+    try:
+        worker.connection.send(order)
+        needs_instance = worker.connection.recv()
+        if needs_instance:
+            worker.connection.send(instance)
+    except (EOFError, OSError):
+        return False
+    return True
+
+
+def _warn_of_cold_runs(name: str, result: Result) -> None:
+    log.warning(
+        "%s did not get through its %s, so it runs without one. %s",
+        name,
+        warm_up.NAME,
+        result.message.splitlines()[0],
     )
 
 
@@ -215,7 +196,8 @@ def _verified(result: Result, instance: Instance, board: Board) -> Result:
         return result
     curve = board.curve()
     if not len(curve):
-        result.status = "invalid" if result.status == "ok" else "overran"
+        if result.status == "ok":
+            result.status = "invalid"
         result.message = f"{result.message} It offered no tour before the deadline.".strip()
         return result
     try:
@@ -223,4 +205,7 @@ def _verified(result: Result, instance: Instance, board: Board) -> Result:
         result.length, result.curve = instance.length(result.tour), curve
     except NotATour as error:
         result.status, result.message, result.tour = "invalid", str(error), None
+        return result
+    if instance.uses_forbidden(result.tour):
+        result.flags.append("forbidden-edge")
     return result

@@ -1,4 +1,4 @@
-"""How much memory and CPU a worker uses."""
+"""How much memory and CPU a run uses, and how long it waits for a CPU."""
 
 import re
 import resource
@@ -9,39 +9,48 @@ from pathlib import Path
 
 import psutil
 
-from harness.engine.job import Result
+from harness.engine.job import Result, Setting
+from harness.engine.process import family
 from harness.errors import InputError
-from harness.solver.budget import Budget
+from harness.solver.clock import seconds_queued
 
+_LEAST_LIMIT_BYTES = 200e6
 _SAMPLE_SECONDS = 0.2
-_BUSY_SHARE = 0.15
+_BUSY_SHARE = 0.15  # Of the time that the run was given, for a thread to count as working.
+_STARVED_SHARE = 0.1
+_STARVED_SECONDS = 0.01  # A shorter wait is the harness storing a result, or the system's chores.
+_EXTRA_CPU_SHARE = 1.15
+_EXTRA_CPU_SECONDS = 0.02
+_LATE_SHARE = 1.02
+_LATE_SECONDS = 0.05
 
 
 def parse_memory(text: str | int) -> int:
     """Bytes, from `2GB`, `500MB` or a number of megabytes."""
-    match = re.fullmatch(
-        r"([0-9]{1,9}(?:\.[0-9]+)?)\s*(?:([mgt])(i?)b?)?", str(text).strip().lower()
+    pattern = r"([0-9]{1,9}(?:\.[0-9]+)?)\s*(?:([mgt])(i?)b?)?"
+    if match := re.fullmatch(pattern, str(text).strip().lower()):
+        number, prefix, is_binary = match.groups()
+        base = 1024 if is_binary else 1000
+        size = float(number) * base ** {"m": 2, "g": 3, "t": 4}[prefix or "m"]
+        if size >= _LEAST_LIMIT_BYTES:
+            return int(size)
+    raise InputError(
+        f"A memory limit must be 200MB or more, written like 500MB or 2GB, not {text!r}."
     )
-    power = 2 + "mgt".index(match[2] or "m") if match else 0
-    if not match or (size := int(float(match[1]) * (1024 if match[3] else 1000) ** power)) < 200e6:
-        raise InputError(
-            f"A memory limit must be 200MB or more, written like 500MB or 2GB, not {text!r}."
-        )
-    return size
 
 
 def reset_peak_memory() -> None:
     with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")
+        Path("/proc/self/clear_refs").write_bytes(b"5")
 
 
 def peak_memory() -> int:
     """This process's most resident bytes: since the last reset on Linux, and ever elsewhere."""
     with suppress(OSError, IndexError):
-        return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+        status = Path("/proc/self/status").read_bytes()
+        return 1024 * int(status.split(b"VmHWM:")[1].split()[0])
+    unit = 1 if sys.platform == "darwin" else 1024
+    return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 class Meter:
@@ -49,55 +58,79 @@ class Meter:
 
     def __init__(self, pid: int) -> None:
         self._pid = pid
-        self._children: list[psutil.Process] = []
-        self._listed = self._sampled = time.monotonic()
+        self._tree = [pid]
+        self._listed = 0.0
+        self._counted = time.monotonic()
+        self._queued: dict[int, float] = {}
         self._thread_seconds: dict[int, float] = {}
-        self._busy: list[int] = []
+        self._busy_counts: list[int] = []
+
+    def follow(self, pid: int) -> None:
+        """The run's own process, once its worker has forked it."""
+        if pid != self._pid:
+            self._pid, self._listed = pid, 0.0
 
     def memory(self) -> int:
         total = 0
-        with suppress(psutil.Error):
-            process = psutil.Process(self._pid)
-            total = process.memory_info().rss
-            if time.monotonic() > self._listed + _SAMPLE_SECONDS:
-                self._children, self._listed = process.children(recursive=True), time.monotonic()
-        for child in self._children:
+        for pid in self._processes():
             with suppress(psutil.Error):
-                total += child.memory_info().rss
+                total += psutil.Process(pid).memory_info().rss
         return total
 
     def cpu_seconds(self) -> float:
-        with suppress(psutil.Error):
-            return sum(psutil.Process(self._pid).cpu_times()[:2])
-        return 0.0
+        total = 0.0
+        for pid in self._processes():
+            with suppress(psutil.Error):
+                total += sum(psutil.Process(pid).cpu_times()[:4])
+        return total
 
-    def count_threads(self) -> None:
+    def sample(self) -> None:
+        for pid in self._processes():
+            for thread in family.threads_of(pid):
+                if queued := seconds_queued(f"/proc/{pid}/task/{thread}"):
+                    self._queued[thread] = queued
+        self._count_busy_threads()
+
+    def waited_by_all(self) -> float:
+        """Seconds that its threads and programs were ready to work, and had no CPU."""
+        return sum(self._queued.values())
+
+    def waited_by_others(self) -> float:
+        """The same, but for the main thread, whose clock knows its wait exactly."""
+        return self.waited_by_all() - self._queued.get(self._pid, 0.0)
+
+    def flags(self, result: Result, setting: Setting, waited: float) -> list[str]:
+        flags = []
+        threads, seconds = setting.threads, result.seconds
+        # A solver that sleeps goes short without waiting. One with too many threads waits, and
+        # still gets its share. A starved one does both.
+        lost = min(waited, threads * seconds - result.cpu_seconds) / threads
+        if lost > max(_STARVED_SHARE * seconds, _STARVED_SECONDS):
+            flags.append("starved")
+        crowded = sum(busy > threads for busy in self._busy_counts) > len(self._busy_counts) / 2
+        most_cpu = _EXTRA_CPU_SHARE * threads * seconds + _EXTRA_CPU_SECONDS
+        if crowded or result.cpu_seconds > most_cpu:
+            flags.append("extra-threads")
+        budget = setting.budget.seconds
+        if budget and result.status == "ok" and seconds > _LATE_SHARE * budget + _LATE_SECONDS:
+            flags.append("late")
+        return flags
+
+    def _processes(self) -> list[int]:
+        if family.LISTING_IS_CHEAP or time.monotonic() > self._listed + _SAMPLE_SECONDS:
+            self._tree, self._listed = family.tree_of(self._pid), time.monotonic()
+        return self._tree
+
+    def _count_busy_threads(self) -> None:
         """On a full machine extra threads share a core, so CPU time alone would not show them."""
-        if (interval := time.monotonic() - self._sampled) < _SAMPLE_SECONDS:
+        if (interval := time.monotonic() - self._counted) < _SAMPLE_SECONDS:
             return
-        self._sampled += interval
-        with suppress(psutil.Error):
-            now = {
-                thread.id: thread.user_time + thread.system_time
-                for thread in psutil.Process(self._pid).threads()
-            }
-            if self._thread_seconds:
-                gains = (
-                    seconds - self._thread_seconds.get(thread, 0.0)
-                    for thread, seconds in now.items()
-                )
-                self._busy.append(sum(gain > _BUSY_SHARE * interval for gain in gains))
+        self._counted += interval
+        with suppress(psutil.Error):  # macOS may refuse.
+            threads = psutil.Process(self._pid).threads()
+            now = {thread.id: thread.user_time + thread.system_time for thread in threads}
+            if before := self._thread_seconds:
+                gains = [seconds - before.get(thread, 0.0) for thread, seconds in now.items()]
+                given = min(interval, max(sum(gains), _BUSY_SHARE * interval))
+                self._busy_counts.append(sum(gain > _BUSY_SHARE * given for gain in gains))
             self._thread_seconds = now
-
-    def flags(self, result: Result, threads: int, budget: Budget) -> list[str]:
-        crowded = sum(busy > threads for busy in self._busy) > len(self._busy) / 2
-        fair_share = (
-            0.9 if threads == 1 else 0.6 * threads
-        )  # Threads may rightly wait for each other.
-        found = {
-            "starved": result.cpu_seconds < fair_share * result.seconds - 0.02,
-            "extra-threads": crowded or result.cpu_seconds > 1.15 * threads * result.seconds + 0.02,
-            "late": result.status == "ok"
-            and result.seconds > 1.02 * (budget.seconds or float("inf")) + 0.05,
-        }
-        return [flag for flag, raised in found.items() if raised]

@@ -1,151 +1,201 @@
-"""The process that solvers run in. It stays warm from one run to the next."""
+"""The process that holds one plugin, loaded and warm. Each run is a fork of it.
 
-import builtins
-import copy
+So every run starts from the same state, and nothing that one works out reaches the next. Where a
+fork is not safe, the worker does a single run itself, and the next run gets a new worker.
+"""
+
 import faulthandler
 import gc
 import os
+import shutil
 import sys
-import threading
+import tempfile
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
-from typing import Any
+from pathlib import Path
+from typing import NamedTuple, NoReturn
 
-import numpy as np
-from numba.core import event
-
-from harness.engine.job import Result, Setting
-from harness.engine.process.board import CPU_BEFORE, ENDED, PHASE, TIMED, WARMING, Board
-from harness.engine.process.referee import Referee
-from harness.engine.process.usage import peak_memory, reset_peak_memory
+from harness.engine.job import Setting
+from harness.engine.process import family, forking, off_clock, speed, timed, warm_up
+from harness.engine.process.board import PHASE, PID, PREPARING, WARMING, Board
+from harness.engine.process.journal import Journal, Lessons
+from harness.engine.process.messages import Brief, Order, Probe, Refusal
+from harness.files import cache_dir
+from harness.jit import cache
 from harness.problem.instance import Instance
-from harness.problem.tours import NotATour
-from harness.solver.budget import Budget
 from harness.solver.clock import Clock
-from harness.solver.origin import Origin
-from harness.solver.run import Run
 from harness.solver.solver import Solver
+from harness.sources.loading import Recorder, reading_sources
 
-WARM_UP = Budget(seconds=0.02)
-_WARM_UP_CITIES = 40
 _IDLE_SECONDS = 300
 _CACHED_BYTES = 128 << 20
+_CACHED_INSTANCES = 32
 
 
-def serve(channel: int, board_file: int) -> None:
+class Files(NamedTuple):
+    channel: int
+    board: int
+    journal: int
+    scratch: Path
+
+
+def serve(files: Files, shared_scratch: Path) -> None:
     faulthandler.enable()
-    os.set_inheritable(channel, False)
-    os.set_inheritable(board_file, False)
-    connection = Connection(channel)
-    sys.path += [entry for entry in connection.recv() if entry not in sys.path]
-    worker = _Worker(connection, board_file)
-    with suppress(EOFError, OSError):
-        while connection.poll(_IDLE_SECONDS):
-            worker.answer(*connection.recv())
+    for file in (files.channel, files.board, files.journal):
+        os.set_inheritable(file, False)
+    connection = Connection(files.channel)
+    with suppress(EOFError, ConnectionError):
+        brief: Brief = connection.recv()
+        _settle_in(brief, files.scratch)
+        cache.take_over(shared_scratch / "kernels")
+        recorder = Recorder(brief.began, [str(shared_scratch), str(cache_dir())])
+        with ExitStack() as watching:
+            if not brief.origin.trusted:
+                pinned = brief.origin.pinned_sources(files.scratch)
+                watching.enter_context(reading_sources(pinned, recorder.add_source))
+                recorder.install()
+            worker = _Worker(connection, files, brief, recorder)
+            while connection.poll(_IDLE_SECONDS):
+                worker.answer(connection.recv())
+
+
+def _settle_in(brief: Brief, scratch: Path) -> None:
+    os.environ.clear()
+    os.environ.update(brief.environment)
+    with suppress(OSError):
+        os.chdir(brief.folder)
+    sys.path += [entry for entry in brief.search_path if entry not in sys.path]
+    sys.path_importer_cache.clear()
+    _keep_temporary_files_in(str(scratch))
+
+
+def _keep_temporary_files_in(folder: str) -> None:
+    os.environ["TMPDIR"] = tempfile.tempdir = folder
 
 
 class _Worker:
-    def __init__(self, connection: Connection, board_file: int) -> None:
+    def __init__(
+        self, connection: Connection, files: Files, brief: Brief, recorder: Recorder
+    ) -> None:
         self._connection = connection
-        self._board_file = board_file
-        self._pid = os.getpid()
-        self._plugins: dict[Origin, dict[str, tuple[Solver, str | None]]] = {}
+        self._files = files
+        self._origin = brief.origin
+        self._recorder = recorder
+        self._journal = Journal(files.journal)
+        self._generators = forking.Generators()
+        self._solvers: dict[str, Solver] | None = None
+        self._codes: dict[str, str] = {}
         self._instances: dict[str, Instance] = {}
         self._warm: set[tuple[object, ...]] = set()
+        self._lessons: Lessons | None = None
+        self._has_changed = True
 
-    def answer(self, setting: Setting, seed: int, warm_up: bool, cores: list[int] | None) -> None:
-        """Acknowledge with our pid and whether we need the instance; then send the result, or why we refuse."""
-        self._connection.send((self._pid, setting.digest not in self._instances))
+    def answer(self, order: Order | Probe) -> None:
+        if isinstance(order, Probe):
+            self._probe()
+            return
+        setting = order.setting
         instance = self._instance(setting.digest)
+        if order.cores and hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(0, order.cores)
         try:
             solver = self._solver(setting)
         except (Exception, SystemExit) as error:
-            self._connection.send((f"A worker cannot load {setting.name}: {error}", True))
+            self._connection.send(Refusal(f"A worker cannot load {setting.name}: {error}"))
             return
-        if cores and hasattr(os, "sched_setaffinity"):
-            os.sched_setaffinity(0, cores)
-        board = Board(self._board_file, instance.n)
-        kind = (setting.name, setting.code, type(instance.distances), instance.symmetric)
-        if warm_up and solver.warm_up and kind not in self._warm:
-            with suppress(BaseException):  # A real fault will show again in the timed run.
-                self._run(
-                    solver,
-                    setting,
-                    instance.subset(np.arange(min(instance.n, _WARM_UP_CITIES))),
-                    seed,
-                    board,
-                )
-            self._warm.add(kind)
-            if _left_something_running():
-                self._connection.send((None, True))
-                return
-            gc.collect()
-            gc.freeze()
-        result = self._run(solver, setting, instance, seed, board, timed=True)
-        for stream in (sys.__stdout__, sys.__stderr__):
-            with suppress(Exception):
-                stream.flush()  # type: ignore[union-attr]
-        self._connection.send((result, result.status != "ok" or _left_something_running()))
+        timed.prepare(instance)
+        if order.warm_up and solver.warm_up:
+            self._warm_up(solver, order, instance)
+        self._settle()
+        self._journal.write(self._recorder.files)
+        if not forking.is_safe() or (pid := os.fork()) == 0:
+            self._run(solver, order, instance)
+        _, status = os.waitpid(pid, 0)
+        family.kill_group(pid)
+        if family.has_children():
+            family.end_children()
+        shutil.rmtree(self._files.scratch / "run", ignore_errors=True)
+        self._lessons = self._journal.read().lessons
+        self._connection.send(os.waitstatus_to_exitcode(status))
 
-    def _run(
-        self,
-        solver: Solver,
-        setting: Setting,
-        instance: Instance,
-        seed: int,
-        board: Board,
-        timed: bool = False,
-    ) -> Result:
-        instance.distances, instance.symmetric, instance.length(np.arange(instance.n))
-        _ = instance.has_table and instance.matrix
-        referee = Referee(instance, setting.optimum if timed else None, board)
-        params = solver.params(**setting.params)
-        np.random.default_rng(seed), instance.digest  # The first call imports its module.
-        reset_peak_memory()
-        board.clear()
-        board.header[CPU_BEFORE] = sum(os.times()[:2])
+    def _probe(self) -> None:
+        board = Board(self._files.board, 1)
         clock = Clock(board.show_clock)
-        board.header[PHASE] = TIMED if timed else WARMING
-        result = Result("ok")
+        board.header[PHASE] = WARMING
+        # The command loads the plugin next, and can report an ordinary error itself.
+        with suppress(BaseException), off_clock.compiling(clock):
+            self._origin.load_alone(self._files.scratch)
+        self._connection.send(0)
+
+    def _warm_up(self, solver: Solver, order: Order, instance: Instance) -> None:
+        kind = solver.name, *warm_up.kind_of(instance)
+        if kind in self._warm:
+            return
+        self._warm.add(kind)
+        self._has_changed = True
+        made_up = warm_up.made_up_like(instance)
+        timed.prepare(made_up)
+        board = Board(self._files.board, made_up.n)
+        with suppress(Exception):  # A real fault will show again in the timed run.
+            timed.call(solver, order.setting, made_up, order.seed, board, counts=False)
+        board.header[PHASE] = PREPARING
+
+    def _settle(self) -> None:
+        """Take in whatever was loaded since the last run, so that no fork pays for it."""
+        if self._lessons and self._lessons != Lessons():
+            forking.learn(self._lessons)
+            self._has_changed = True
+        self._lessons = None
+        if self._has_changed:
+            gc.collect()
+            if not self._origin.trusted:
+                self._generators.find_new()
+                self._recorder.add_linked_libraries()
+            gc.freeze()  # A collection would touch, and so copy, every page.
+            self._has_changed = False
+
+    def _run(self, solver: Solver, order: Order, instance: Instance) -> NoReturn:
         try:
-            with _compiling_off(clock), _importing_off(clock):
-                budget = setting.budget if timed else WARM_UP
-                solver.solve(
-                    Run(copy.copy(instance), params, seed, budget, setting.threads, referee, clock)
-                )
-        except NotATour as error:
-            result = Result("invalid", f"{error}\n{_trace(error)}")
-        except BaseException as error:
-            summary = traceback.format_exception_only(error)[0].strip().splitlines()[0][:300]
-            result = Result("crashed", f"{summary}\n{_trace(error)}")
-        if os.getpid() != self._pid:  # A solver forked, and its child came back here.
-            os._exit(0)
-        result.seconds, result.cpu_seconds = clock.seconds(), clock.cpu_seconds()
-        board.header[PHASE] = ENDED
-        if referee.fault and result.status != "invalid":
-            result.status, result.message = "invalid", referee.fault
-        result.series, result.peak_memory = referee.series(), peak_memory()
-        return result
+            os.setpgid(0, 0)
+            board = Board(self._files.board, instance.n)
+            board.header[PID] = os.getpid()
+            (self._files.scratch / "run").mkdir(exist_ok=True)
+            _keep_temporary_files_in(str(self._files.scratch / "run"))
+            self._recorder.on_file = lambda path, digest: self._journal.write({path: digest})
+            self._generators.reseed()
+            notebook, machine_speed = forking.Notebook(), speed.measure()
+            result = timed.call(solver, order.setting, instance, order.seed, board, counts=True)
+            result.speed = machine_speed
+            if not self._origin.trusted:
+                self._recorder.add_linked_libraries()
+            self._journal.write(result)
+            self._journal.write(notebook.lessons())
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
+        os._exit(0)
 
     def _instance(self, digest: str) -> Instance:
+        self._connection.send(digest not in self._instances)
         instance = self._instances.pop(digest, None) or self._connection.recv()
-        while sum(map(_size, self._instances.values())) > _CACHED_BYTES:
-            del self._instances[next(iter(self._instances))]
-        self._instances[digest] = instance
+        kept = self._instances
+        while len(kept) >= _CACHED_INSTANCES or sum(map(_size, kept.values())) > _CACHED_BYTES:
+            del kept[next(iter(kept))]
+        kept[digest] = instance
         return instance
 
     def _solver(self, setting: Setting) -> Solver:
-        if setting.origin not in self._plugins:
-            self._plugins[setting.origin] = {
-                solver.name: (solver, None) for solver in reversed(setting.origin.load())
-            }
-        if setting.name not in (solvers := self._plugins[setting.origin]):
+        if self._solvers is None:
+            declared = self._origin.load_alone(self._files.scratch)
+            self._solvers = {solver.name: solver for solver in reversed(declared)}
+        if setting.name not in self._solvers:
             raise LookupError("its plugin no longer declares it.")
-        solver, code = solvers[setting.name]
-        solvers[setting.name] = solver, (code := code or setting.origin.code(solver))
-        if code != setting.code:
+        solver = self._solvers[setting.name]
+        if setting.name not in self._codes:
+            self._codes[setting.name] = self._origin.code(solver).digest
+            solver.params.model_rebuild(raise_errors=False)
+        if self._codes[setting.name] != setting.code:
             raise LookupError(
                 "its code is not the version that was planned. Install the same version everywhere."
             )
@@ -153,58 +203,5 @@ class _Worker:
 
 
 def _size(instance: Instance) -> int:
+    """Roughly, in bytes."""
     return 4 * instance.n**2 if instance.has_table else 100 * instance.n
-
-
-def _trace(error: BaseException) -> str:
-    """The traceback from the solver's first frame on."""
-    below_us = error.__traceback__.tb_next if error.__traceback__ else None
-    return "".join(traceback.format_exception(type(error), error, below_us))[-6000:]
-
-
-def _left_something_running() -> bool:
-    if threading.active_count() > 1:
-        return True
-    try:
-        while os.waitpid(-1, os.WNOHANG)[0]:
-            pass
-    except ChildProcessError:
-        return False
-    return True
-
-
-class _Pauser(event.Listener):
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-
-    def on_start(self, _: object) -> None:
-        self._clock.pause()
-
-    def on_end(self, _: object) -> None:
-        self._clock.resume()
-
-
-def _compiling_off(clock: Clock) -> Any:
-    """A warm-up cannot reach every kernel, so the clock also stops whenever numba compiles or loads one."""
-    return event.install_listener("numba:compiler_lock", _Pauser(clock))
-
-
-@contextmanager
-def _importing_off(clock: Clock) -> Iterator[None]:
-    """The clock stops while a module loads for the first time."""
-    usual = builtins.__import__
-
-    def timed_import(
-        name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
-    ) -> Any:
-        module = sys.modules.get(name)
-        if level or (module and all(part in vars(module) for part in fromlist or ())):
-            return usual(name, globals, locals, fromlist, level)
-        with clock.paused():
-            return usual(name, globals, locals, fromlist, level)
-
-    builtins.__import__ = timed_import  # type: ignore[assignment]
-    try:
-        yield
-    finally:
-        builtins.__import__ = usual

@@ -11,8 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from harness.engine.job import Setting
-from harness.errors import InputError
+from harness.errors import InputError, log
 from harness.sources.digests import Digests, digest_of_file, digest_of_files
+
+_UNSTEADY = "unsteady"
+"""In place of a digest, for a file that the solver may itself rebuild. Such runs are not reused."""
 
 
 @dataclass
@@ -81,12 +84,16 @@ class Revisions:
         if late_files.items() <= revision.late_files.items():
             return revision
         for file, digest in late_files.items():
-            if revision.late_files.get(file, digest) != digest:
+            if revision.late_files.setdefault(file, digest) == digest:
+                continue
+            if file.endswith(".py"):
                 raise InputError(
                     f"{file} changed while {setting.name} was running, so its runs would be of "
                     "two versions. Run the command again."
                 )
-        revision.late_files = revision.late_files | late_files
+            if revision.late_files[file] != _UNSTEADY:
+                log.warning("%s changed while %s was running.", file, setting.name)
+            revision.late_files[file] = _UNSTEADY
         self._db.execute(
             "UPDATE revisions SET late_files = ?, search_path = ? WHERE id = ?",
             (json.dumps(revision.late_files), setting.search_path, revision.id),

@@ -1,0 +1,86 @@
+"""Finds and ends the processes that a process has started."""
+
+import ctypes
+import os
+import signal
+import sys
+import time
+from collections.abc import Collection
+from contextlib import suppress
+
+import psutil
+
+_PR_SET_CHILD_SUBREAPER = 36
+_PATIENCE_SECONDS = 5
+LISTING_IS_CHEAP = os.path.exists(f"/proc/self/task/{os.getpid()}/children")
+
+
+def adopt_orphans() -> None:
+    """Become the parent of any descendant whose own parent dies, so that no daemon slips away."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def threads_of(pid: int) -> list[int]:
+    """Their ids on Linux, and none elsewhere."""
+    try:
+        return [int(thread) for thread in os.listdir(f"/proc/{pid}/task")]
+    except OSError:
+        return []
+
+
+def children_of(pid: int) -> list[int]:
+    children: list[int] = []
+    if not LISTING_IS_CHEAP:  # psutil reads every process on the machine, which is slower.
+        with suppress(psutil.Error):
+            children = [child.pid for child in psutil.Process(pid).children()]
+        return children
+    for thread in threads_of(pid):
+        with suppress(OSError), open(f"/proc/{pid}/task/{thread}/children") as listing:
+            children += map(int, listing.read().split())
+    return children
+
+
+def tree_of(pid: int) -> list[int]:
+    """A process and all its descendants."""
+    if not LISTING_IS_CHEAP:
+        with suppress(psutil.Error):
+            return [pid, *(child.pid for child in psutil.Process(pid).children(recursive=True))]
+    tree = [pid]
+    for member in tree:  # The list grows as it is read.
+        tree += children_of(member)
+    return tree
+
+
+def kill_tree(pid: int) -> None:
+    for member in tree_of(pid):
+        with suppress(ProcessLookupError, PermissionError):
+            os.kill(member, signal.SIGKILL)
+
+
+def kill_group(leader: int) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(leader, signal.SIGKILL)
+
+
+def has_children() -> bool:
+    """Whether any child of this process is still running. Those that have ended are collected."""
+    try:
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
+    except ChildProcessError:
+        return False
+    return True
+
+
+def end_children(spared: Collection[int] = ()) -> None:
+    give_up = time.monotonic() + _PATIENCE_SECONDS
+    while time.monotonic() < give_up:
+        children = [child for child in children_of(os.getpid()) if child not in spared]
+        if not children:
+            return
+        for child in children:
+            kill_tree(child)
+            with suppress(ChildProcessError):
+                os.waitpid(child, os.WNOHANG)
+        time.sleep(0.001)

@@ -1,0 +1,153 @@
+"""The harness's end of the guard: it asks for workers, and ends them.
+
+This module loads no heavy library, so that a command can start its guard before anything else.
+"""
+
+import atexit
+import os
+import signal
+import socket
+import struct
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import wait
+
+NUMBER = struct.Struct("i")
+
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+# Variables that take effect as a process starts. Any other can still be set in a forked worker.
+_READ_AT_START = (
+    *("PYTHON", "LD_", "DYLD_", "MALLOC_", "GLIBC_", "LANG", "LC_", "TMPDIR"),
+    *("NUMBA_", "NPY_", "OMP_", "OPENBLAS_", "MKL_"),
+)
+_EXIT_SECONDS = 10
+
+
+class WorkerProcess:
+    def __init__(self, environment: Mapping[str, str], files: list[int]) -> None:
+        """`files` are its output, its board and its journal."""
+        self.environment = {**environment, **_ONE_THREAD}
+        self.connection, channel = Pipe()
+        self._line, their_line = socket.socketpair()
+        self._lock = threading.Lock()
+        self._exit_code: int | None = None
+        self._guard = start_guard(environment)
+        with channel, their_line, suppress(OSError):  # The first use of the connection will tell.
+            self._guard.request([their_line.fileno(), channel.fileno(), *files])
+        self._pid: int | None = None
+
+    @property
+    def pid(self) -> int:
+        """Waits until it has started. It is 0 if it never did."""
+        with self._lock:
+            if self._pid is None:
+                self._pid = self._read_number() or 0
+            return self._pid
+
+    def has_ended(self) -> bool:
+        """Its connection cannot tell, since a process that it forked may hold that open."""
+        try:
+            return not self.pid or bool(wait([self._line], timeout=0))
+        except (OSError, ValueError):
+            return True
+
+    def end(self) -> int:
+        """End it and all that it started. Returns its exit code, or minus the signal."""
+        with suppress(OSError):
+            self._line.shutdown(socket.SHUT_WR)
+        pid = self.pid
+        with self._lock:
+            if self._exit_code is None:
+                self._exit_code = self._read_number()
+                self._line.close()
+            if self._exit_code is None:  # The guard itself has gone.
+                self._exit_code = -signal.SIGKILL
+                if pid:
+                    with suppress(OSError):
+                        os.killpg(pid, signal.SIGKILL)
+            return self._exit_code
+
+    def guard_output(self) -> str:
+        return self._guard.output()
+
+    def _read_number(self) -> int | None:
+        with suppress(OSError, struct.error):
+            return NUMBER.unpack(self._line.recv(NUMBER.size, socket.MSG_WAITALL))[0]
+        return None
+
+
+class Guard:
+    def __init__(self, environment: Mapping[str, str]) -> None:
+        self._requests, theirs = socket.socketpair()
+        self._output = tempfile.TemporaryFile()
+        module = "harness.engine.process.guard"
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-u", "-m", module, str(theirs.fileno())],
+                stdin=subprocess.DEVNULL,
+                stdout=self._output,
+                stderr=self._output,
+                pass_fds=[theirs.fileno()],
+                env={**environment, **_ONE_THREAD},
+                start_new_session=True,
+            )
+        self._was_used = False
+
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def request(self, files: list[int]) -> None:
+        self._was_used = True
+        socket.send_fds(self._requests, [b"+"], files)
+
+    def output(self) -> str:
+        return os.pread(self._output.fileno(), 4000, 0).decode(errors="replace")
+
+    def close(self) -> None:
+        if not self._was_used:  # It may still be loading numba, and has nothing to clear up.
+            self._process.terminate()
+        with suppress(OSError):
+            self._requests.send(b"-")
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_EXIT_SECONDS)
+        self.forget()
+
+    def forget(self) -> None:
+        self._requests.close()
+        self._output.close()
+
+
+_guards: dict[tuple[tuple[str, str], ...], Guard] = {}
+_guards_lock = threading.Lock()
+
+
+def start_guard(environment: Mapping[str, str] = os.environ) -> Guard:
+    """The guard for workers with this environment. It serves one command after another."""
+    settings = sorted({**environment, **_ONE_THREAD}.items())
+    key = tuple(setting for setting in settings if setting[0].startswith(_READ_AT_START))
+    with _guards_lock:
+        if key not in _guards or not _guards[key].is_running():
+            _guards[key] = Guard(environment)
+        return _guards[key]
+
+
+@atexit.register
+def _close_guards() -> None:
+    while _guards:
+        _guards.popitem()[1].close()
+
+
+def _forget_guards() -> None:
+    """A fork of the harness must not keep its parent's guards from seeing the parent end."""
+    global _guards_lock
+    _guards_lock = threading.Lock()
+    while _guards:
+        _guards.popitem()[1].forget()
+
+
+os.register_at_fork(after_in_child=_forget_guards)

@@ -1,0 +1,109 @@
+"""The workers of one supervisor, one for each plugin, and the files that they share with it."""
+
+import fcntl
+import os
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import IO
+
+from harness.engine.process.board import Board
+from harness.engine.process.journal import Journal
+from harness.engine.process.launch import WorkerProcess
+from harness.engine.process.messages import Brief
+from harness.solver.origin import Origin
+
+_MOST_WORKERS = 12
+_OUTPUT_BYTES = 4000
+_FLOOD_BYTES = 1 << 20
+
+
+class Stopped(Exception):
+    """The slot was closed before the run finished."""
+
+
+class Slot:
+    """Only one of its workers works at a time."""
+
+    def __init__(self, environment: Mapping[str, str] = os.environ, began: float = 0.0) -> None:
+        self._environment = environment
+        self._began = began or time.time()
+        self._workers: dict[str, WorkerProcess] = {}
+        self._board_file = _memory_file()
+        self._output = _for_appending(tempfile.TemporaryFile(buffering=0))
+        self._journal_file = _for_appending(_memory_file())
+        self.journal = Journal(self._journal_file.fileno())
+        self._lock = threading.Lock()
+        self.closed = False
+
+    def begin(self, n: int) -> Board:
+        """Clear the shared files for a run on n cities."""
+        board = Board(self._board_file.fileno(), n)
+        board.clear()
+        self.journal.clear()
+        self._output.truncate(0)
+        return board
+
+    def worker_for(self, origin: Origin) -> WorkerProcess:
+        identity = origin.identity
+        with self._lock:
+            if self.closed:
+                raise Stopped
+            known = self._workers.pop(identity, None)
+            if len(self._workers) >= _MOST_WORKERS:
+                self._workers.pop(next(iter(self._workers))).end()
+            files = [self._output, self._board_file, self._journal_file]
+            worker = known or WorkerProcess(self._environment, [file.fileno() for file in files])
+            self._workers[identity] = worker
+        if not known:
+            search_path = [os.path.abspath(entry) for entry in sys.path]
+            brief = Brief(origin, worker.environment, os.getcwd(), search_path, self._began)
+            with suppress(OSError):  # The next use of the connection will tell.
+                worker.connection.send(brief)
+        return worker
+
+    def dismiss(self, worker: WorkerProcess) -> int:
+        """End a worker and all that it started. Returns its exit code, or minus the signal."""
+        with self._lock:
+            self._workers = {key: each for key, each in self._workers.items() if each is not worker}
+        return worker.end()
+
+    def close(self) -> None:
+        """Safe while another thread is using a worker."""
+        with self._lock:
+            self.closed = True
+            workers, self._workers = self._workers, {}
+        for worker in workers.values():
+            worker.end()
+
+    def printed(self) -> str:
+        """The end of the output. The rest is thrown away, so that a flood cannot fill the disk."""
+        size = os.fstat(self._output.fileno()).st_size
+        tail = os.pread(self._output.fileno(), _OUTPUT_BYTES, max(0, size - _OUTPUT_BYTES))
+        if size > _FLOOD_BYTES:
+            self._output.truncate(0)
+            with suppress(OSError):
+                self._output.write(tail)
+        return tail.decode(errors="replace")
+
+
+def ending_in_words(exit_code: int) -> str:
+    if -exit_code in set(signal.Signals):
+        return f"was killed by {signal.Signals(-exit_code).name}"
+    return f"exited with code {exit_code}"
+
+
+def _memory_file() -> IO[bytes]:
+    if hasattr(os, "memfd_create"):
+        return open(os.memfd_create("harness"), "r+b")
+    return tempfile.TemporaryFile()
+
+
+def _for_appending(file: IO[bytes]) -> IO[bytes]:
+    """So that it can be cut short while a worker has it open."""
+    fcntl.fcntl(file, fcntl.F_SETFL, os.O_APPEND)
+    return file

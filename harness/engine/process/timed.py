@@ -1,0 +1,77 @@
+"""One call of a solver, on the clock."""
+
+import copy
+import os
+import sys
+import traceback
+from contextlib import suppress
+
+import numpy as np
+
+from harness.engine.job import Result, Setting
+from harness.engine.process import off_clock, warm_up
+from harness.engine.process.board import CPU_BEFORE, ENDED, PHASE, TIMED, WAITED, WARMING, Board
+from harness.engine.process.referee import Referee
+from harness.engine.process.usage import peak_memory, reset_peak_memory
+from harness.problem.instance import Instance
+from harness.problem.tours import NotATour
+from harness.solver.clock import Clock
+from harness.solver.run import Run
+from harness.solver.solver import Solver
+
+_SUMMARY_LETTERS = 300
+_TRACE_LETTERS = 6000
+
+
+def prepare(instance: Instance) -> None:
+    """Work out what every solver gets for free."""
+    for name in ("distances", "symmetric", "digest"):
+        getattr(instance, name)
+    if instance.has_table:
+        getattr(instance, "matrix")  # noqa: B009
+    instance.length(np.arange(instance.n))
+
+
+def call(
+    solver: Solver, setting: Setting, instance: Instance, seed: int, board: Board, counts: bool
+) -> Result:
+    """The run itself if it `counts`, and otherwise a warm-up."""
+    referee = Referee(instance, setting.optimum if counts else None, board)
+    budget = setting.budget if counts else warm_up.BUDGET
+    params = solver.params(**setting.params)
+    # A fork pays for each page when it first touches it, so the harness's own are touched here.
+    Referee(instance, None, board).judge(np.arange(instance.n), 0.0, 0, counts=True)
+    board.reset()
+    pid, result = os.getpid(), Result("ok")
+    reset_peak_memory()
+    board.header[CPU_BEFORE] = sum(os.times()[:2])
+    clock = Clock(board.show_clock)
+    with clock.paused():
+        run = Run(copy.copy(instance), params, seed, budget, setting.threads, referee, clock)
+    try:
+        with off_clock.compiling(clock), off_clock.importing(clock):
+            board.header[PHASE] = TIMED if counts else WARMING
+            solver.solve(run)
+    except NotATour as error:
+        result = Result("invalid", f"{error}\n{_trace(error)}")
+    except BaseException as error:
+        summary = traceback.format_exception_only(error)[0].strip().splitlines()[0]
+        result = Result("crashed", f"{summary[:_SUMMARY_LETTERS]}\n{_trace(error)}")
+    if os.getpid() != pid:  # A solver forked, and its child came back here.
+        os._exit(0)
+    result.seconds, result.cpu_seconds = clock.seconds(), clock.cpu_seconds()
+    board.header[WAITED] = clock.waited_seconds()
+    board.header[PHASE] = ENDED
+    if referee.fault and result.status != "invalid":
+        result.status, result.message = "invalid", referee.fault
+    result.series, result.peak_memory = referee.series(), peak_memory()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(Exception):
+            stream.flush()
+    return result
+
+
+def _trace(error: BaseException) -> str:
+    """The traceback from the solver's first frame on."""
+    below_us = error.__traceback__.tb_next if error.__traceback__ else None
+    return "".join(traceback.format_exception(type(error), error, below_us))[-_TRACE_LETTERS:]

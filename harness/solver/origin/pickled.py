@@ -1,0 +1,78 @@
+"""A Solver object that was given to the Python API."""
+
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import cloudpickle
+
+from harness import jit
+from harness.errors import InputError
+from harness.solver.origin.base import Code, Origin
+from harness.solver.solver import Solver
+from harness.sources import imports, library
+from harness.sources.digests import digest_of, digest_of_files
+from harness.sources.fingerprint import Walk
+from harness.sources.snapshot import Snapshot
+
+
+@dataclass(frozen=True, eq=False)
+class Pickled(Origin):
+    """What a script or notebook defines goes by value. What it imports, workers import too."""
+
+    data: bytes
+    snapshot: Snapshot
+    planned: Code
+    search_path: str
+
+    @staticmethod
+    def of(solver: Solver) -> "Pickled":
+        try:
+            data = cloudpickle.dumps(solver)
+        except Exception as error:
+            raise InputError(f"{solver.name} cannot be sent to a worker: {error}") from None
+        walk = Walk()
+        fingerprint = walk.digest((solver.solve, solver.params, solver.threads, solver.warm_up))
+        places = library.users_modules()
+        modules = {name: os.path.realpath(place) for name, place in places.items()}
+        modules = {name: path for name, path in modules.items() if _is_source(path)}
+        used = {name: modules[name] for name in walk.modules if name in modules}
+        sources = {
+            str(file.resolve()): file.read_bytes()
+            for path in used.values()
+            for file in imports.closure(Path(path))
+        }
+        snapshot = Snapshot(sources, {n: path for n, path in modules.items() if path in sources})
+        files = snapshot.digests | _installed_files(walk.modules - used.keys())
+        code = Code(digest_of_files(files, fingerprint, solver.version), files)
+        search_path = digest_of(os.getcwd(), *library.users_search_path())
+        return Pickled(data, snapshot, code, search_path)
+
+    @property
+    def identity(self) -> str:
+        return digest_of(self.data, self.planned.digest, self.search_path)
+
+    def pinned_sources(self, scratch: Path) -> dict[str, bytes]:
+        return dict(self.snapshot.under(self.snapshot.root_for(scratch)).sources)
+
+    def load_alone(self, scratch: Path) -> list[Solver]:
+        self.snapshot.under(self.snapshot.root_for(scratch)).install_finder(first=True)
+        solver = cloudpickle.loads(self.data)
+        walk = Walk()
+        walk.digest(solver.solve)
+        jit.register_copies(walk.functions)
+        return [solver]
+
+    def code(self, solver: Solver) -> Code:
+        return self.planned
+
+
+def _is_source(path: str) -> bool:
+    return path.endswith(".py") and os.path.isfile(path)
+
+
+def _installed_files(modules: set[str]) -> dict[str, str]:
+    """Those of the built-in solvers, whose parts a user's solver may be made from."""
+    ours = [name for name in modules if name.startswith("harness_solvers")]
+    return imports.digests_from(library.location(sys.modules[name]) for name in ours)
