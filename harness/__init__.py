@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from harness.problem.load import load_instance, load_set
     from harness.problem.metric import Distances, distance, tour_length
     from harness.solver.budget import Budget
+    from harness.solver.external.executable import Executable
+    from harness.solver.external.workspace import Workspace
     from harness.solver.hooks import hookimpl
     from harness.solver.params import Params, param
     from harness.solver.run import Run
@@ -27,12 +29,14 @@ if TYPE_CHECKING:
 _HOMES = {
     "Budget": "solver.budget",
     "Distances": "problem.metric",
+    "Executable": "solver.external.executable",
     "InputError": "errors",
     "Instance": "problem.instance",
     "Params": "solver.params",
     "Results": "api.results",
     "Run": "solver.run",
     "Solver": "solver.solver",
+    "Workspace": "solver.external.workspace",
     "bound": "api.bound",
     "compare": "api.compare",
     "distance": "problem.metric",
@@ -52,12 +56,14 @@ _HOMES = {
 __all__ = [
     "Budget",
     "Distances",
+    "Executable",
     "InputError",
     "Instance",
     "Params",
     "Results",
     "Run",
     "Solver",
+    "Workspace",
     "bound",
     "compare",
     "distance",

@@ -19,7 +19,6 @@ _MODULES = [
     "reference.eax",
     "reference.chained_lk",
     "reference.auto",
-    *(f"outside.{name}" for name in outside.MODULES),
     "classics.construction",
     "classics.local_search",
     "classics.aco",
@@ -29,4 +28,5 @@ _MODULES = [
 
 @harness.hookimpl
 def harness_solvers() -> list[harness.Solver]:
-    return [solver for name in _MODULES for solver in import_module(f"{__name__}.{name}").SOLVERS]
+    ours = [solver for name in _MODULES for solver in import_module(f"{__name__}.{name}").SOLVERS]
+    return ours + outside.solvers()

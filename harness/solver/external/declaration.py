@@ -4,7 +4,6 @@ import functools
 import glob
 import os
 import re
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
@@ -12,7 +11,7 @@ from typing import Self
 import pydantic
 
 from harness.errors import suggest
-from harness.solver.external.build import Build, is_code
+from harness.solver.external.executable import Executable, is_code
 from harness.solver.external.parameters import Parameter, params_model
 from harness.solver.external.workspace import TourFormat, Workspace
 from harness.solver.params import Params, spell
@@ -24,6 +23,7 @@ _PLACEHOLDERS = ("instance", "tour", "seed", "seconds", "whole_seconds", "n", "h
 _IN_BRACES = re.compile(r"(?<!\$)\{(\w+)\}")
 # Other words in braces, such as {Name} or {3}, belong to the program unless they are parameters.
 _PLACEHOLDER_LIKE = re.compile(r"[a-z_]+")
+_SEED_SPAN = 2**31  # Tuning has larger seeds than the int of C or Java holds.
 _PATH_FROM_HERE = re.compile(r"\{here\}/([^\s'\";:,]+)")
 
 
@@ -91,12 +91,11 @@ def _solver(program: Program, here: Path) -> Solver:
     first = program.command[0].replace("{here}", str(here))
     if os.sep in first:
         first = str(here / first)
-    executable = os.path.abspath(shutil.which(first) or first)
-    missing = _missing(program, first, here)
-    build = Build.of([Path(executable), *_named_files(program, here)])
+    executable = Executable(first, _named_files(program, here))
+    missing = _missing(program, executable, here)
     return Solver(
         program.name,
-        functools.partial(_solve, program, executable, here, build),
+        functools.partial(_solve, program, executable, here),
         params_model(program.params),
         description=program.description,
         paper=program.paper,
@@ -105,17 +104,17 @@ def _solver(program: Program, here: Path) -> Solver:
         needs_coords=program.needs_coords,
         max_cities=program.max_cities,
         skip=lambda instance: missing,
-        version=build.digest,
+        version=executable.version,
         deterministic=False,
         timed_only=True,
         warm_up=False,
     )
 
 
-def _missing(program: Program, first: str, here: Path) -> str | None:
+def _missing(program: Program, executable: Executable, here: Path) -> str | None:
     """Why the program cannot run on this machine, if it cannot."""
-    if not shutil.which(first):
-        if os.sep in first and os.path.isfile(first):
+    if not executable.found:
+        if os.sep in program.command[0] and os.path.isfile(executable.path):
             return f"the program {program.command[0]} is not executable"
         return f"the program {program.command[0]} was not found"
     for pattern in program.depends:
@@ -142,27 +141,21 @@ def _matches(pattern: str, here: Path) -> list[Path]:
     return [here / path for path in sorted(found) if (here / path).is_file()]
 
 
-def _solve(program: Program, executable: str, here: Path, build: Build, run: Run) -> None:
-    with run._clock.paused():
-        if not build.is_current():
-            raise RuntimeError(
-                f"{program.command[0]} was rebuilt while the command ran. Run the command again."
-            )
+def _solve(program: Program, executable: Executable, here: Path, run: Run) -> None:
     with Workspace(run, program.largest_distance) as space:
         seconds = (run.budget.seconds or 0) * program.time_share
         values = {
             "instance": space.instance_file,
             "tour": space.tour_file,
-            "seed": run.seed,
+            "seed": run.seed % _SEED_SPAN,
             "seconds": f"{seconds:.3f}",
             "whole_seconds": max(1, int(seconds)),
             "n": run.instance.n,
             "here": here,
             **run.params.model_dump(),
         }
-        with run._clock.paused():
-            for name, template in program.files.items():
-                (space.folder / name).write_text(_fill(template, values), encoding="utf-8")
+        for name, template in program.files.items():
+            space.write(name, _fill(template, values))
         arguments = [_fill(word, values) for word in program.command[1:]]
         space.call([executable, *arguments], program.tour_format)
 

@@ -15,9 +15,11 @@ from harness.errors import InputError
 from harness.problem.read import read_tour
 from harness.problem.tours import NotATour, as_tour
 from harness.problem.write import problem_text
+from harness.solver.external.executable import Executable
 from harness.solver.run import Run
 
 TourFormat = Literal["cities", "edges"]
+Word = str | int | float | os.PathLike[str]
 
 # The pause between two looks at the tour file is this share of the time so far, within these ends.
 _PAUSE_SHARE = 0.02
@@ -40,7 +42,7 @@ class Workspace:
     def __init__(self, run: Run, largest: int | None = None) -> None:
         self._run = run
         with run._clock.paused():
-            text = problem_text(run.instance)
+            text = problem_text(run.instance, largest)
             self._temporary = tempfile.TemporaryDirectory(prefix="harness-")
             self.folder = Path(self._temporary.name)
             self.instance_file = self.folder / "instance.tsp"
@@ -54,9 +56,13 @@ class Workspace:
     def __exit__(self, *_: object) -> None:
         self._temporary.cleanup()
 
-    def call(
-        self, command: Sequence[str | int | float | Path], tour_format: TourFormat = "cities"
-    ) -> None:
+    def write(self, name: str, text: str) -> Path:
+        """Put a file, such as one of settings, in the folder that programs run in."""
+        path = self.folder / name
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def call(self, command: Sequence[Word], tour_format: TourFormat = "cities") -> None:
         """Run a program until it ends or the run does, and offer each version of `tour_file`.
 
         No shell reads the command. Whatever the program started ends with it. An exit code other
@@ -64,6 +70,9 @@ class Workspace:
         """
         if self._run.expired:
             return
+        program = command[0]
+        if isinstance(program, Executable) and not program.is_current():
+            raise RuntimeError(f"{program} was rebuilt while the command ran. Run it again.")
         words = [str(word) for word in command]
         tours = _TourFile(self.tour_file, tour_format, self._run)
         process = subprocess.Popen(
@@ -137,7 +146,7 @@ class _TourFile:
 
 
 def _pause(run: Run, look_seconds: float) -> float:
-    """How long to wait for the next look. Looks crowd towards the deadline, so as to miss no tour."""
+    """The wait for the next look. Looks crowd towards the deadline, so as to miss no tour."""
     usual = min(max(_PAUSE_SHARE * run.elapsed, _SHORTEST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)
     thrifty = max(usual, look_seconds / _READING_SHARE)
     return min(thrifty, run.remaining / 2)

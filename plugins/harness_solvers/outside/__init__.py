@@ -1,10 +1,9 @@
 """Other people's solvers, which are installed separately."""
 
 from harness import Solver
-from harness_solvers.outside import fast_tsp
-
-MODULES = ["fast_tsp"]
+from harness_solvers.outside import fast_tsp, linkern, lkh, or_tools
 
 
 def solvers() -> list[Solver]:
-    return list(fast_tsp.SOLVERS)
+    """They are looked for at each call, since one may be installed or rebuilt meanwhile."""
+    return [module.solver() for module in (lkh, linkern, or_tools, fast_tsp)]

@@ -3,10 +3,12 @@
 import hashlib
 import os
 import re
+import shutil
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
+
+Stamp = tuple[int, int] | None
 
 _CODE_SUFFIXES = {".py", ".jar", ".class", ".so", ".dylib", ".jl", ".sh"}
 _LIBRARY_PATTERNS = ("*.so", "*.so.*", "*.dylib")
@@ -14,33 +16,47 @@ _PATH_IN_SCRIPT = re.compile(r"[\w.+-]+(?:/[\w.+-]+)*")
 _LONGEST_SCRIPT_BYTES = 1 << 20
 
 
-@dataclass(frozen=True)
-class Build:
-    """A program's files, as they were at one moment."""
+class Executable:
+    """A program on PATH or at a path, as it is now. `depends` names other files that it uses.
 
-    digest: str
-    stamps: dict[Path, tuple[int, int] | None]
+    Give `version` to its Solver, so that rebuilding the program makes its stored runs stale.
+    """
 
-    @staticmethod
-    def of(named: Iterable[Path]) -> "Build":
-        """The named files that exist, and the code beside them that they name in turn."""
-        files = list(dict.fromkeys(file for file in named if os.path.isfile(file)))
-        stamps, content = {}, hashlib.sha256()
-        for file in files:  # The list grows as it is read.
-            stamps[file] = _stamp(file)
-            data = _content(file)
-            content.update(data)
-            files += [other for other in _code_named_in(file, data) if other not in files]
-        return Build(content.hexdigest(), stamps)
+    def __init__(
+        self, program: str | os.PathLike[str], depends: Iterable[str | os.PathLike[str]] = ()
+    ) -> None:
+        found = shutil.which(program)
+        self.found = found is not None
+        self.path = Path(os.path.abspath(found or program))
+        self._named = [self.path, *map(Path, depends)]
+        self.version, self._stamps = _read(self._named)
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __str__(self) -> str:
+        return str(self.path)
 
     def is_current(self) -> bool:
         """Whether the files still hold what they did. They are read only if one was touched."""
-        if all(_stamp(file) == stamp for file, stamp in self.stamps.items()):
+        if all(_stamp(file) == stamp for file, stamp in self._stamps.items()):
             return True
-        return Build.of(self.stamps).digest == self.digest
+        return _read(self._named)[0] == self.version
 
 
-def _stamp(file: Path) -> tuple[int, int] | None:
+def _read(named: Iterable[Path]) -> tuple[str, dict[Path, Stamp]]:
+    """A digest of the files that exist and of the code that they name, and each file's stamp."""
+    files = list(dict.fromkeys(file for file in named if os.path.isfile(file)))
+    stamps, content = {}, hashlib.sha256()
+    for file in files:  # The list grows as it is read.
+        stamps[file] = _stamp(file)
+        data = _content(file)
+        content.update(data)
+        files += [other for other in _code_named_in(file, data) if other not in files]
+    return content.hexdigest(), stamps
+
+
+def _stamp(file: Path) -> Stamp:
     with suppress(OSError):
         status = file.stat()
         return status.st_mtime_ns, status.st_size
