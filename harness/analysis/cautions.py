@@ -17,14 +17,19 @@ _FLAGS = {
 }
 
 
-def about_runs(runs: pd.DataFrame, unfinished: int) -> list[str]:
+def about_stopping(missing: int, stopped: bool) -> list[str]:
+    if missing:
+        return [
+            f"Unfinished: {missing:,} planned runs are missing. The same command finishes them."
+        ]
+    if stopped:
+        return ["Unfinished: it was stopped between two rounds. The same command finishes them."]
+    return []
+
+
+def about_runs(runs: pd.DataFrame) -> list[str]:
     """What casts doubt on the runs themselves."""
-    found = []
-    if unfinished:
-        found.append(
-            f"Unfinished: {unfinished:,} planned runs are missing. The same command finishes them."
-        )
-    found += _failures(runs)
+    found = _failures(runs)
     found += _machines(runs[runs.status != "skipped"])
     found += speed_warnings(runs)
     for flag, meaning in _FLAGS.items():

@@ -71,6 +71,11 @@ class Comparison:
         return self.plan.margin
 
     @property
+    def stopped(self) -> bool:
+        """Whether the command had runs left to do, or rounds that it had not planned yet."""
+        return bool(self.unfinished or self.meta.get("more_rounds"))
+
+    @property
     def failed(self) -> bool:
         return bool(self.details.status.isin(["invalid", "crashed"]).any())
 
@@ -155,7 +160,9 @@ class Comparison:
     @cached_property
     def run_warnings(self) -> list[str]:
         """What casts doubt on the runs themselves."""
-        return cautions.about_runs(self.details, self.unfinished)
+        return cautions.about_stopping(self.unfinished, self.stopped) + cautions.about_runs(
+            self.details
+        )
 
     @cached_property
     def caveats(self) -> list[str]:
@@ -165,7 +172,7 @@ class Comparison:
     @cached_property
     def advice(self) -> list[str]:
         """How to decide what is still open."""
-        if self.unfinished or self.overall_details.empty:
+        if self.stopped or self.overall_details.empty:
             return []
         cores = self.meta.get("cores")
         return advice.next_step(self.details, self.tests, self.overall_details, self.plan, cores)

@@ -1,7 +1,6 @@
 """The verdict and its method, in words."""
 
 import math
-from typing import Any
 
 import pandas as pd
 
@@ -32,7 +31,7 @@ def headline(order: list[str], instances: list[str], overall: pd.DataFrame, plan
     else:
         sentences = [f"{leader} beats every other solver on {where}."]
     if len(instances) > 1:
-        row = next(rows[(rows.solver_a == nearest) | (rows.solver_b == nearest)].itertuples())
+        row = rows[(rows.solver_a == nearest) | (rows.solver_b == nearest)].iloc[0]
         figures = [*_lead(duels[nearest], row.level), _tally(row, leader)]
         sentences.append(f"Against {nearest}: {'; '.join(figures)}.")
     return " ".join(sentences)
@@ -80,7 +79,7 @@ def _lead(found: Duel, level: float) -> list[str]:
     return [f"{lead} ({details})"]
 
 
-def _tally(row: Any, leader: str) -> str:
+def _tally(row: pd.Series, leader: str) -> str:
     wins, losses = row.wins, row.losses
     if row.solver_b == leader:
         wins, losses = losses, wins
@@ -89,9 +88,10 @@ def _tally(row: Any, leader: str) -> str:
             f"shorter on {wins:,} of {counted(row.instances, 'instance')} and longer on "
             f"{losses:,}, where chance would give {row.by_chance:,.0f} each"
         )
+    by_chance = f"{row.by_chance:,.0f}" if row.by_chance >= 10 else f"{row.by_chance:.2g}"
     return (
         f"wins on {wins:,} of {counted(row.instances, 'instance')} and loses on {losses:,}, "
-        f"where chance would give at most {round(row.by_chance, 3):,g} each"
+        f"where chance would give at most {by_chance} each"
     )
 
 
@@ -102,7 +102,11 @@ def p_in_words(p: float) -> str:
 def method(overall: pd.DataFrame, instances: int, plan: Plan) -> str:
     """How the verdicts were reached, for a caption."""
     tests = "Welch's test on each instance"
-    if instances > 1 and (overall.scope == LIKE_THESE).any():
+    if len(overall) and overall.untested.all():
+        if instances == 1:
+            return "No test: one run a side is too few."
+        tests = "A paired t test over the instances"
+    elif instances > 1 and (overall.scope == LIKE_THESE).any():
         tests += " and a paired t test over the instances"
     elif instances > 1:
         tests += " and on each seed's mean gap over the instances"

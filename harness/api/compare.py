@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Literal
-
-from numpy.typing import ArrayLike
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from harness.analysis.plan import MARGIN, MAX_SEEDS, Plan, looks_up_to
 from harness.analysis.stats import ALPHA
@@ -23,7 +21,7 @@ from harness.engine.plan import Cell, make_cell
 from harness.errors import InputError, log
 from harness.problem import catalog
 from harness.problem.instance import Instance
-from harness.problem.load import default_instances, load_instances
+from harness.problem.load import Source, default_instances, load_instances
 from harness.solver.budget import Budget, whole
 from harness.solver.registry import Choice
 from harness.solver.solver import Solver
@@ -37,8 +35,7 @@ _MOST_QUOTED = 30
 """Instances, in the call that the report quotes."""
 
 Solvers = str | Solver | Sequence[str | Solver]
-Source = str | PathLike[str] | Instance | ArrayLike
-Instances = Source | Sequence[Source]
+Instances: TypeAlias = "Source | Sequence[Source]"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +43,7 @@ class Request:
     """What a comparison asks, as the user gave it. `compare` describes each field."""
 
     solvers: Solvers | None
-    instances: Instances | None
+    instances: "Instances | None"
     suite: str | None
     budget: float | str | None
     steps: int | None
@@ -58,12 +55,12 @@ class Request:
     best: Table | None
     reported: Table | None
     tune: int | None
-    tune_on: Instances | None
+    tune_on: "Instances | None"
 
 
 def compare(
     solvers: Solvers | None = None,
-    instances: Instances | None = None,
+    instances: "Instances | None" = None,
     *,
     suite: str | None = None,
     budget: float | str | None = None,
@@ -76,7 +73,7 @@ def compare(
     best: Table | None = None,
     reported: Table | None = None,
     tune: int | None = None,
-    tune_on: Instances | None = None,
+    tune_on: "Instances | None" = None,
     out: Folder = None,
     plugins: Plugins = (),
     jobs: int | None = None,

@@ -57,6 +57,7 @@ class Rounds:
             **meta,
             "plan": self.plan.stored(),
             "looks_taken": self._looks_taken,
+            "more_rounds": bool(self.plan.looks),
             "cores": self._engine.backend.cores,
         }
         self._seeds = {cell: self._first_seeds(batch) for batch in batches for cell in batch.cells}
@@ -70,6 +71,7 @@ class Rounds:
             comparison = Comparison(records.runs, records.planned, records.meta)
             most = self._add_seeds(wanted(comparison))
             if not most:
+                self._engine.store.set_meta("more_rounds", False)
                 return
             self._adopt()
             if self._missing:

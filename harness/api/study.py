@@ -68,8 +68,7 @@ def run_study(
 
 def study_cost(file: str | os.PathLike[str], *, scale: str, plugins: Plugins = ()) -> str:
     study, parts = _load(Path(file), scale, plugins)
-    with about(Path(file)):
-        return _cost(study, scale, parts)
+    return _cost(study, scale, parts)
 
 
 def carry_out(request: Request, session: Session) -> StudyResults:

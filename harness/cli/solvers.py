@@ -14,10 +14,10 @@ def command(
     plugins: options.Plugins = None,
 ) -> None:
     """List the solvers, with their parameters, defaults and papers."""
+    from harness.api.arguments import find_solvers
     from harness.cli.display import console
     from harness.report.console import plain, table
     from harness.solver.params import spell
-    from harness.api.arguments import find_solvers
 
     registry = find_solvers(plugins or [])
     solvers = (

@@ -49,13 +49,19 @@ def command(
 def _show(results: "StudyResults") -> None:
     from harness.cli.display import console
     from harness.report import terminal
+    from harness.report.console import plain, table
 
     out = console()
+    if results.claims.empty and results.figures.empty:
+        terminal.show(results.comparison, out)
+        return
     for frame in (results.figures, results.claims):
         if len(frame):
             header = list(frame.columns)
-            out.print(terminal.table(header, frame.to_numpy().tolist(), left=len(header)))
+            out.print(table(header, frame.to_numpy().tolist(), left=len(header)))
             out.print()
+    for note in results.notes:
+        out.print(plain(note))
     for warning in results.warnings:
-        out.print(terminal.plain(warning, "yellow"))
-    out.print(terminal.plain(results.verdict, "bold"))
+        out.print(plain(warning, "yellow"))
+    out.print(plain(results.verdict, "bold"))

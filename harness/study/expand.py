@@ -4,13 +4,14 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from harness.analysis.plan import MAX_SEEDS, Plan, looks_up_to
 from harness.errors import InputError, suggest
 from harness.problem import catalog
 from harness.problem.instance import Instance
-from harness.problem.load import load_instances
+from harness.problem.load import load_instances, load_set
 from harness.solver.budget import Budget
 from harness.solver.params import spell
 from harness.solver.registry import Choice
@@ -35,7 +36,7 @@ class Part:
     instances: list[str]
     """As written, but with a suite's members in its place. One may stand for several."""
     folder: Path
-    """The study file's."""
+    """The study file's, where files are looked for first."""
     budget: Budget
     per_city: bool
     seeds: int
@@ -51,7 +52,7 @@ class Part:
             return None
         known = catalog.entries()
         sizes = [known[text.lower()].n for text in self.instances if text.lower() in known]
-        sizes += [instance.n for instance in self.load_own()]
+        sizes += [instance.n for instance in itertools.chain(*self.own_instances.values())]
         seconds = sum(self.budget.for_size(n).seconds or self.estimate or 0 for n in sizes)
         threads = sum(choice.solver.threads_for(choice.params) for choice in self.choices)
         runs = self.seeds
@@ -65,17 +66,19 @@ class Part:
         return self.budget
 
     def load_all(self) -> list[Instance]:
-        return load_instances(each for text in self.instances for each in self.load(text))
+        sets = [self.own_instances.get(text) or self._load(text) for text in self.instances]
+        return load_instances(itertools.chain(*sets))
 
-    def load_own(self) -> list[Instance]:
-        """Those that are not the catalogue's, and so need no download."""
-        texts = [text for text in self.instances if text.lower() not in catalog.entries()]
-        return [instance for text in texts for instance in self.load(text)]
+    @cached_property
+    def own_instances(self) -> dict[str, list[Instance]]:
+        """By text: those that are not the catalogue's, and so need no download."""
+        known = catalog.entries()
+        return {text: self._load(text) for text in self.instances if text.lower() not in known}
 
-    def load(self, text: str) -> list[Instance]:
-        """A single instance is called by its text. Files are looked for beside the study first."""
+    def _load(self, text: str) -> list[Instance]:
+        """A single instance is called by its text."""
         with keyed(f"{self.key}.instances"):
-            found = _load_beside(text, self.folder)
+            found = load_set(text, self.folder)
         if len(found) == 1 and found[0].name != text:
             return [replace(found[0], name=text)]
         return found
@@ -114,11 +117,6 @@ def members(instances: list[str]) -> list[str]:
     """With each suite's instances in its place."""
     names = [member for name in instances for member in catalog.SUITES.get(name, [name])]
     return list(dict.fromkeys(names))
-
-
-def _load_beside(text: str, folder: Path) -> list[Instance]:
-    beside = text.lower() not in catalog.entries() and (folder / text).exists()
-    return load_instances([folder / text if beside else text])
 
 
 def _part(experiment: Experiment, key: str, folder: Path, choose: Choose) -> Part:

@@ -24,11 +24,11 @@ def check_names(study: Study, parts: list[Part], choose: Choose) -> None:
         "parameter": params,
         "variable": params | {"n", "budget"},
     }
-    uses = list(_uses(study))
-    if any(kind == "instance" and word not in known[kind] for _, kind, word in uses):
-        # It may be a member of a set, whose names are known only once it is read.
-        known["instance"].update(each.name for part in parts for each in part.load_own())
-    for key, kind, word in uses:
+    for part in parts:
+        for text, instances in part.own_instances.items():  # A set is known by its members.
+            known["instance"].discard(text)
+            known["instance"].update(instance.name for instance in instances)
+    for key, kind, word in _uses(study):
         if word not in known[kind]:
             hint = suggest(word, sorted(known[kind]))
             raise InputError(f"{key}: Nothing in the study is called {word!r}.{hint}")

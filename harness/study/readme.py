@@ -81,6 +81,7 @@ def _method(parts: list[Part], results: StudyResults, scale: str) -> Iterator[st
     yield "    " + " ".join(command.splitlines())
     header = ["experiment", "solvers", "instances", "each run", "seeds", "tuning trials"]
     yield markdown_table(header, [_setup(part) for part in parts], left=4)
+    yield from map(markdown_text, results.notes)
     for facts in results.runs.machine.unique():
         yield markdown_text(text.machine(json.loads(facts)))
     yield "[summary.csv](summary.csv) has a row for each solver and instance."

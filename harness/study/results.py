@@ -8,6 +8,8 @@ import pandas as pd
 from harness.analysis.comparison import Comparison
 from harness.analysis.samples import CellName
 from harness.analysis.words import counted
+from harness.report.findings import Findings
+from harness.report.notes import tuning
 from harness.report.text import significant
 from harness.solver.params import spell
 from harness.study import claims
@@ -41,13 +43,18 @@ class StudyResults:
     def warnings(self) -> list[str]:
         return self.comparison.run_warnings
 
+    @property
+    def notes(self) -> list[str]:
+        """What was tuned, if anything."""
+        return tuning(Findings(self.comparison))
+
 
 def assess(study: Study, comparison: Comparison) -> StudyResults:
     runs = study_runs(comparison)
     figures = [row for figure in study.figure for row in _figure_rows(figure, runs)]
     verdicts = []
     for claim in study.claim:
-        if comparison.unfinished:
+        if comparison.stopped:
             verdict = claims.UNDECIDED
             evidence = "The study was stopped before all its runs were done."
         else:

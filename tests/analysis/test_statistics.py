@@ -7,7 +7,6 @@ from scipy import stats as reference
 
 from harness.analysis import curves, stats
 from harness.analysis.comparison import Comparison
-from harness.engine.store.records import merged
 from support import made_up
 
 samples = st.lists(st.integers(10**5, 10**5 + 500), min_size=2, max_size=30).filter(
@@ -116,7 +115,7 @@ def test_merging_never_pools_unlike_runs_or_counts_one_twice():
         made_up({("a", "x"): [5, 6]}),
         made_up({("a", "x"): [3, 4]}, budget=9, cpu="other"),
     )
-    comparison = Comparison(merged([first, first, longer]).runs)
+    comparison = Comparison(pd.concat([first.runs, first.runs, longer.runs]))
     assert comparison.summary[["instance", "runs"]].to_numpy().tolist() == [
         ["x at 1 s", 2],
         ["x at 9 s", 2],

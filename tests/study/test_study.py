@@ -1,15 +1,15 @@
 import pytest
 from scoreboard import scoreboard
+from typer.testing import CliRunner
 
+import harness
 from harness import InputError
-from harness.analysis.comparison import Comparison
-from harness.analysis.plan import Plan
 from harness.api.study import study_cost
+from harness.cli import app
 from harness.solver.registry import Registry
-from harness.study.claims import NOT_REPRODUCED, REPRODUCED, UNDECIDED, judge
-from harness.study.model import Claim, read_study
-from harness.study.results import study_runs
-from support import ROOT, cli, csv, made_up
+from harness.study.claims import NOT_REPRODUCED, REPRODUCED, UNDECIDED
+from harness.study.model import read_study
+from support import ROOT, csv, write_plugin
 
 STUDIES = sorted((ROOT / "studies").glob("*.toml"))
 TINY = """
@@ -57,6 +57,37 @@ title = "Course"
 kind = "curve"
 metrics = ["gap", "series:Dp"]
 """
+MIXED = """
+title = "Mixed"
+first_seed = 11
+
+[[experiment]]
+name = "open"
+solvers = "mine"
+instances = "uniform:30"
+steps = 1
+seeds = "auto"
+max_seeds = 8
+
+[[experiment]]
+name = "fixed"
+solvers = "mine"
+instances = "sets/*.csv"
+steps = 1
+seeds = 2
+
+[[claim]]
+text = "It reaches an optimum that is not known, now and then."
+test = "within"
+a = { experiment = "open", metric = "hit" }
+low = 0.01
+
+[[claim]]
+text = "So it does on a member of a set."
+test = "within"
+a = { instance = "small", metric = "hit" }
+low = 0.01
+"""
 
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
@@ -82,10 +113,13 @@ def test_the_leaderboard_has_every_built_in_solver():
     assert set(read_study(ROOT / "studies" / "leaderboard.toml").experiment[0].solvers) == built_in
 
 
-def test_a_tiny_study_from_end_to_end(tmp_path):
+def test_a_tiny_study_from_end_to_end(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", ["harness", "study", "tiny.toml"])
     (tmp_path / "tiny.toml").write_bytes(TINY.replace("\n", "\r\n").encode("utf-16"))
-    done = cli("study", "tiny.toml", cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
+    runner = CliRunner()
+    done = runner.invoke(app, ["study", "tiny.toml", "--jobs", "1"])
+    assert done.exit_code == 0, done.output
     folder = tmp_path / "reports" / "tiny"
     assert list(csv(folder, "claims.csv").verdict) == [NOT_REPRODUCED, REPRODUCED]
     page = (folder / "README.md").read_text()
@@ -94,6 +128,24 @@ def test_a_tiny_study_from_end_to_end(tmp_path):
         for words in ("# Tiny &lt;b&gt;", "harness study tiny.toml", "`quick`", "| 1.5 |", "cores")
     )
     assert len(list(folder.glob("*.png"))) == 3
+
+    exported = runner.invoke(app, ["report", str(folder), "--export", "pdf"])
+    assert exported.exit_code == 0, exported.output
+    assert (folder / "figures" / "figure-2.pdf").read_bytes().startswith(b"%PDF")
+    assert "By size" in (folder / "report.html").read_text()
+
+
+def test_automatic_and_fixed_seeds_in_one_study(tmp_path):
+    plugin = write_plugin(tmp_path, "run.offer(run.rng.permutation(run.instance.n))")
+    (tmp_path / "sets").mkdir()
+    for name, corner in (("small", 3), ("large", 9)):
+        (tmp_path / "sets" / f"{name}.csv").write_text(f"0,0\n0,5\n5,0\n1,7\n{corner},8\n")
+    (tmp_path / "mixed.toml").write_text(MIXED)
+    results = harness.run_study(tmp_path / "mixed.toml", plugins=[plugin], jobs=1)
+    seeds = results.runs.groupby(["experiment", "problem"]).seed.agg(list)
+    assert seeds["open", "uniform:30"] == list(range(11, 19))
+    assert seeds["fixed", "small"] == seeds["fixed", "large"] == [11, 12]
+    assert list(results.claims.verdict) == [UNDECIDED, UNDECIDED]
 
 
 @pytest.mark.parametrize(
@@ -105,6 +157,7 @@ def test_a_tiny_study_from_end_to_end(tmp_path):
             r"experiment\[1\].seed: There is no such key. Did you mean seeds",
         ),
         ("seeds = 6", "seeds = 0", r"experiment\[1\].quick.seeds"),
+        ("seeds = 6", 'seeds = "many"', r"experiment\[1\].quick.seeds: .*auto"),
         ('"ipso:', '"ipsoo:', r"experiment\[1\].solvers: There is no solver"),
         ("[1, 32]", "[1, -4]", r"experiment\[1\].sweep: .*1 to 4096"),
         ('test = "less"', 'test = "within"', r"claim\[1\]: The test within takes no key b"),
@@ -118,44 +171,3 @@ def test_a_mistake_names_its_key(tmp_path, old, new, words):
     (tmp_path / "bad.toml").write_text(TINY.replace(old, new))
     with pytest.raises(InputError, match=words):
         study_cost(tmp_path / "bad.toml", scale="quick")
-
-
-LOW, HIGH, NOISY = (
-    [1616, 1632, 1616, 1632] * 2,
-    [1760, 1776, 1792, 1760] * 2,
-    [1600, 1900, 1600, 1640] * 2,
-)
-A, B = {"solver": "a"}, {"solver": "b"}
-
-
-def compared(plan=None, **lengths):
-    records = made_up({(solver, "grid:4x4"): values for solver, values in lengths.items()})
-    return Comparison(records.runs, meta={"plan": (plan or Plan()).stored()})
-
-
-def judged(claim, plan=None, **lengths):
-    comparison = compared(plan, **lengths)
-    return judge(Claim(text="", **claim), study_runs(comparison), comparison)
-
-
-@pytest.mark.parametrize(
-    ("claim", "b", "verdict"),
-    [
-        ({"test": "less", "a": A, "b": B}, HIGH, REPRODUCED),
-        ({"test": "less", "a": B, "b": A}, HIGH, NOT_REPRODUCED),
-        ({"test": "less", "a": A, "b": B}, NOISY, UNDECIDED),
-        ({"test": "less", "a": A, "b": B}, [None] * 8, REPRODUCED),
-        ({"test": "best", "a": A, "b": {}}, HIGH, REPRODUCED),
-        ({"test": "best", "a": B, "b": {}}, HIGH, NOT_REPRODUCED),
-        ({"test": "within", "a": A, "low": 1, "high": 2.5}, HIGH, REPRODUCED),
-        ({"test": "within", "a": A, "low": 1.4, "high": 2.5}, HIGH, UNDECIDED),
-        ({"test": "within", "a": A, "high": 0.5}, HIGH, NOT_REPRODUCED),
-        ({"test": "within", "a": A, "low": 3, "high": 9}, HIGH, NOT_REPRODUCED),
-        ({"test": "within", "a": B | {"metric": "hit"}, "low": 0.01}, NOISY, REPRODUCED),
-        ({"test": "within", "a": A | {"metric": "hit"}, "low": 0.9}, NOISY, NOT_REPRODUCED),
-        ({"test": "ratio", "a": B, "b": A, "low": 3}, HIGH, REPRODUCED),
-        ({"test": "ratio", "a": B, "b": A, "low": 30}, HIGH, NOT_REPRODUCED),
-    ],
-)
-def test_verdicts_come_from_the_data(claim, b, verdict):
-    assert judged(claim, a=LOW, b=b).verdict == verdict

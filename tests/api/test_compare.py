@@ -1,0 +1,134 @@
+"""`compare` with real runs of tiny solvers."""
+
+import inspect
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import harness
+from harness import InputError
+from harness.api import compare as module
+from harness.api.common import results_of
+from harness.cli import app
+from harness.cli import compare as command_line
+from harness.engine.engine import Watcher
+
+PLUGIN = """
+import numpy as np
+import harness
+
+class Size(harness.Params):
+    shuffled: int = harness.param(20, 0, 20)
+
+def one(run):
+    run.offer(run.rng.permutation(run.instance.n))
+
+def twin(run):
+    run.rng.random()
+    one(run)
+
+def sweep(run):
+    tour = np.argsort(np.arctan2(*(run.instance.coords - run.instance.coords.mean(0)).T))
+    run.rng.shuffle(tour[: getattr(run.params, "shuffled", 3)])
+    run.offer(tour)
+
+@harness.hookimpl
+def harness_solvers():
+    plain = [harness.Solver(solve.__name__, solve) for solve in (one, twin, sweep)]
+    return [*plain, harness.Solver("tunable", sweep, Size)]
+"""
+
+
+class Listener(Watcher):
+    def __init__(self, stop_after=None):
+        self.lines, self.runs, self.stop_after = [], 0, stop_after
+
+    def say(self, text):
+        self.lines.append(text)
+
+    def advance(self):
+        self.runs += 1
+        if self.runs == self.stop_after:
+            raise KeyboardInterrupt
+
+
+@pytest.fixture
+def compare(tmp_path, monkeypatch):
+    """It keeps a store, but draws no report and works out no bounds."""
+    monkeypatch.setattr(module, "results_of", lambda engine, _: results_of(engine))
+    monkeypatch.setattr(module, "publish", lambda *_: "")
+    (tmp_path / "tiny.py").write_text(PLUGIN)
+
+    def call(solvers=("one", "twin", "sweep"), out="out", **options):
+        plugins = [tmp_path / "tiny.py"]
+        return harness.compare(
+            solvers, "uniform:40", steps=1, jobs=1, plugins=plugins, out=tmp_path / out, **options
+        )
+
+    return call
+
+
+def test_automatic_seeds_go_where_a_pair_is_open_and_resume_to_the_same_decisions(compare):
+    listener = Listener()
+    whole = compare(seeds="auto", max_seeds=12, watcher=listener)
+    assert dict(whole.runs.solver.value_counts()) == {"one": 12, "twin": 12, "sweep": 5}
+    assert list(whole.tests.winner) == ["", "sweep", "sweep"]
+    assert "at most 36 runs" in listener.lines[1]
+    assert listener.lines[2].startswith("Open: 1 of 3 pairs (one v twin on uniform:40")
+    assert "--max-seeds" in whole.advice[0]
+
+    with pytest.raises(KeyboardInterrupt):
+        compare(seeds="auto", max_seeds=12, out="stopped", watcher=Listener(stop_after=21))
+    listener = Listener()
+    resumed = compare(seeds="auto", max_seeds=12, out="stopped", watcher=listener)
+    assert listener.runs <= 29 - 21
+    pd.testing.assert_frame_equal(resumed.tests, whole.tests)
+    pd.testing.assert_frame_equal(resumed.overall, whole.overall)
+
+
+def test_a_look_that_was_taken_stays_paid_for(compare):
+    compare(["one", "twin"], seeds="auto", max_seeds=6)
+    assert compare(["one", "twin"], seeds=2).plan.looks == ()
+    assert compare(["one", "twin"], seeds="auto", max_seeds=10).plan.looks == (5, 6, 7, 10)
+
+
+def test_the_plan_and_the_tables_reach_the_store(compare):
+    best = pd.DataFrame({"instance": ["uniform:40"], "length": [1000]})
+    options = {"seeds": 2, "first_seed": 101, "margin": 0.5, "alpha": 0.01, "best": best}
+    results = compare(["one"], **options)
+    assert (results.margin, results.alpha, list(results.runs.seed)) == (0.5, 0.01, [101, 102])
+    assert set(results.summary.gap_to) == {"best known"}
+    assert "first_seed=101, margin=0.5, alpha=0.01, best=..." in results.meta["commands"][0]
+    listener = Listener()
+    compare(["one"], fresh=True, watcher=listener, **options)
+    assert listener.runs == 2
+
+
+def test_tuning_on_other_instances_gives_one_setting_and_says_so(compare):
+    results = compare(["tunable", "one"], seeds=2, tune=3, tune_on=["uniform:30", "uniform:31"])
+    tuned_on = dict(zip(results.summary.solver, results.summary.tuned_on, strict=True))
+    assert "uniform:30" in tuned_on["tunable"]
+    assert tuned_on["one"] == ""
+    assert set(results.runs.n) == {40}
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"seeds": "many"}, "whole number or auto"),
+        ({"seeds": "auto", "max_seeds": 1}, "max_seeds"),
+        ({"tune_on": "uniform:9"}, "needs --tune"),
+    ],
+)
+def test_a_wrong_option_is_refused_before_any_run(options, words):
+    with pytest.raises(InputError, match=words):
+        harness.compare("ga", "uniform:9", **options)
+
+
+def test_the_command_has_the_functions_keywords_and_defaults():
+    in_python = inspect.signature(harness.compare).parameters
+    for name, option in inspect.signature(command_line.command).parameters.items():
+        if name not in ("out", "plugins"):
+            assert str(option.default) == str(in_python[name].default)
+    assert "--seeds N|auto" in CliRunner().invoke(app, ["compare", "--help"]).output
