@@ -10,6 +10,7 @@ from harness.files import cache_dir, write_file
 from harness.problem.bounds import ascent
 from harness.problem.instance import Instance
 from harness.sources import imports
+from harness.sources.digests import digest_of_files
 
 
 def held_karp(instance: Instance, seconds: float | None = None) -> float:
@@ -42,7 +43,8 @@ def _in_own_units(instance: Instance, value: float) -> float:
 
 
 def _cache_file(instance: Instance) -> Path:
-    return cache_dir() / "bounds" / imports.digest(Path(__file__)) / f"{instance.digest}.json"
+    code = digest_of_files(imports.digests_from([__file__]))
+    return cache_dir() / "bounds" / code / f"{instance.digest}.json"
 
 
 def _read(path: Path) -> tuple[float, float]:
