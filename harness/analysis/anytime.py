@@ -11,7 +11,7 @@ import pandas as pd
 from harness.analysis.curves import SECONDS, STEPS, VALUE, best_so_far
 
 TARGET_GAP = 1.0
-"""In percent: the default target of the expected running time."""
+"""In percent: the target of the expected running time."""
 
 
 def run_measures(runs: pd.DataFrame) -> pd.DataFrame:

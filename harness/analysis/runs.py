@@ -21,7 +21,7 @@ def prepare(stored: pd.DataFrame, meta: Meta | None = None) -> pd.DataFrame:
     missing = {name: value for name, value in _UNSTATED.items() if name not in stored}
     runs = _once_each(stored.assign(**missing))
     runs["forbidden"] = runs["flags"].astype(str).str.contains("forbidden-edge")
-    runs["target_gap"] = float(meta.get("target_gap", TARGET_GAP))
+    runs["target_gap"] = TARGET_GAP
     return with_gaps(labelled_apart(runs, meta), meta)
 
 

@@ -72,6 +72,7 @@ def _summed_up(findings: Findings, palette: Palette) -> Iterator[Plot]:
         return
     cells = findings.averaged
     cells = cells[cells.solver.isin(solvers) & (cells.runs + cells.failed > 0)]
+    cells = cells.sort_values("solver", key=lambda names: names.map(solvers.index), kind="stable")
     runs = findings.runs
     runs = runs[runs.solver.isin(solvers) & runs.instance.isin(cells.instance)]
     yield overall_plots.gap_over_time(runs, palette)

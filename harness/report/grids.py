@@ -1,11 +1,12 @@
 """The tables over all instances, as words. Each kind of output lays them out in its own way."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
 import pandas as pd
 
+from harness.analysis.anytime import TARGET_GAP
 from harness.analysis.gaps import BEST_FOUND
 from harness.report import text
 from harness.report.findings import Findings
@@ -13,6 +14,8 @@ from harness.report.text import Row
 
 REPORTED = " (reported)"
 AVERAGE = "average"
+ERT = f"ERT to {TARGET_GAP:g}%"
+PRIMAL_INTEGRAL = "primal int."
 _MOST_FOR_ALL_PAIRS = 4
 
 
@@ -32,6 +35,9 @@ class Grid:
         return self.with_columns(
             [at for at in columns if any(row[at] not in ("", "-") for row in self.rows)]
         )
+
+    def with_titles(self, titles: Collection[str]) -> "Grid":
+        return self.with_columns([at for at, title in enumerate(self.header) if title in titles])
 
     def with_columns(self, kept: list[int]) -> "Grid":
         return replace(
@@ -95,8 +101,8 @@ def overview(findings: Findings) -> Grid:
             "undecided": rivals(row.solver, findings.solvers, tests, "undecided"),
             "best on": f"{row.shortest:,}/{row.solved:,}" if several and len(table) > 1 else "",
             "hits": f"{row.hits:,}/{with_goal[row.solver]:,}" if row.solver in with_goal else "",
-            f"ERT to {runs.target_gap.iloc[0]:g}%": _running_time(row, findings.timed),
-            "primal int.": text.gap(row.primal_integral, 2),
+            ERT: _running_time(row, findings.timed),
+            PRIMAL_INTEGRAL: text.gap(row.primal_integral, 2),
             "failed": _failures(row),
             "starved": f"{row.starved:,}" if row.starved else "-",
         }

@@ -69,15 +69,20 @@ def _results(findings: Findings) -> list[str]:
 
 
 def _overview(findings: Findings) -> list[str]:
-    sentences = [
-        f"Overview of {notes.setup(findings)}",
-        notes.gap_source(findings),
-        notes.measures(findings),
-    ]
+    """The overview is too wide for a page, so its anytime measures get a table of their own."""
+    grid, anytime = grids.overview(findings), {grids.ERT, grids.PRIMAL_INTEGRAL}
+    setup = [notes.setup(findings), notes.gap_source(findings)]
+    sentences = ["Overview of", *setup, *notes.from_optimal(findings)]
     if len(findings.comparison.overall):
         sentences.append("Solvers that one beats or ties with are given by their number.")
         sentences.append(findings.comparison.method)
-    return _split(grids.overview(findings), " ".join([*sentences, *_context(findings)]), "overview")
+    standings = grid.with_titles(set(grid.header) - anytime - {"starved"})
+    measures = grid.with_titles({"solver", *anytime})
+    key = ["Anytime measures of", *setup, notes.ANYTIME]
+    return [
+        *_split(standings, " ".join([*sentences, *_context(findings)]), "overview"),
+        *_split(measures, " ".join([*key, *_context(findings)]), "anytime"),
+    ]
 
 
 def _context(findings: Findings) -> list[str]:
@@ -95,6 +100,8 @@ def _file(parts: list[str]) -> str:
     needs = "% Needs \\usepackage{booktabs}.\n"
     if any(char > _LAST_LATIN for char in body):
         needs += "% Some names are not in Latin letters: use XeLaTeX or LuaLaTeX, and a fit font.\n"
+    elif not body.isascii():
+        needs += "% Some names have accents, for which pdfLaTeX needs \\usepackage[T1]{fontenc}.\n"
     return needs + body
 
 
@@ -141,9 +148,9 @@ def _column_groups(grid: Grid) -> list[list[int]]:
 
 
 def _lines(title: str) -> list[str]:
-    """A heading, broken at its spaces and between a solver's parameters if it is long."""
+    """A heading, broken between words and between a solver's parameters if it is long."""
     lines = [""]
-    for piece in re.split(r"(?<=[ :,/])", title):
+    for piece in re.split(r"(?<=[ :,/-])", title):
         if lines[-1] and len((lines[-1] + piece).strip()) > 8:
             lines.append("")
         lines[-1] += piece
@@ -163,7 +170,7 @@ def _table(grid: Grid, rows: range, heading: str) -> str:
     lines = [
         r"\begin{table}[!htbp]",
         heading,
-        r"\smallskip\centering\footnotesize\setlength{\tabcolsep}{4pt}",
+        r"\medskip\centering\footnotesize\setlength{\tabcolsep}{4pt}",
         rf"\begin{{tabular}}{{{''.join(aligns)}}}",
         r"\toprule",
         " & ".join(map(_heading, grid.header, aligns)) + r" \\",
@@ -186,8 +193,7 @@ def _cell(words: str, bold: bool, is_number: bool) -> str:
     if words == "-":
         return "--"
     value, _, spread = words.partition(" ± ")
-    cell = re.sub(r"(^| )-(?=[0-9])", r"\1$-$", escaped(value))
-    cell = re.sub(r"(?<=[0-9])-(?=[0-9])", "--", cell)
+    cell = re.sub(r"(?<=[0-9])-(?=[0-9])", "--", escaped(value))
     if bold:
         cell = rf"\textbf{{{cell}}}"
     if spread:
@@ -198,5 +204,6 @@ def _cell(words: str, bold: bool, is_number: bool) -> str:
 def escaped(words: str) -> str:
     printable = "".join(char if char.isprintable() else " " for char in words)
     safe = "".join(_ESCAPES.get(char, char) for char in " ".join(printable.split()))
+    safe = re.sub(r"(^| )-(?=[0-9])", r"\1$-$", safe)
     # No ligatures, so that --fresh keeps both its dashes.
     return re.sub(r"([-!?,'`])(?=[-,'`])", r"\1{}", safe)

@@ -13,6 +13,10 @@ from harness.report.findings import Findings
 from harness.report.tours import NEW_BEST_FOLDER
 
 REPORTED = "Reported results are other people's, not run here: they are in no test or verdict."
+ANYTIME = (
+    "ERT: expected running time to that gap, pooled over all runs (and how many reached it). "
+    "Primal int.: the primal gap in %, averaged over the budget."
+)
 _MOST_NAMED = 3
 
 
@@ -70,13 +74,13 @@ def _some(instances: pd.Series) -> str:
 
 def measures(findings: Findings) -> str:
     """The key to the overview's columns."""
-    words = (
-        "ERT: expected running time to that gap, pooled over all runs (and how many reached it). "
-        "Primal int.: the primal gap in %, averaged over the budget."
-    )
+    return " ".join([*from_optimal(findings), ANYTIME])
+
+
+def from_optimal(findings: Findings) -> list[str]:
     if findings.runs.bound.notna().any() and findings.overview.within.notna().any():
-        words += " From opt.: at most this far from optimal, in %."
-    return words
+        return ["From opt.: the mean is at most this far from optimal, in %."]
+    return []
 
 
 def remarks(findings: Findings) -> list[str]:

@@ -15,7 +15,6 @@ from harness.report.style import Palette, Plot
 from harness.report.text import Row
 
 _WON, _TIED, _OPEN, _LOST = "#2B6A99", "#A9CBE3", "#DDDDDD", "#E8994A"
-_RELATIONS = {"wins": "beats", "loses": "loses to", "tie": "ties with"}
 _SIZE_CLASSES = 12
 
 
@@ -23,7 +22,7 @@ def at_a_glance(findings: Findings, solvers: list[str], palette: Palette) -> Plo
     """Each solver's gap and, beside it, how the first of `solvers` fares against it."""
     several = len(findings.instances) > 1
     with_tallies = several and len(solvers) > 1
-    figure = Figure((style.WIDTH, 1.2 + 0.32 * len(solvers)), layout="constrained")
+    figure = Figure((style.WIDTH, 1.4 + 0.32 * len(solvers)), layout="constrained")
     if with_tallies:
         left, right = figure.subplots(1, 2, sharey=True, width_ratios=[3, 2])
         _draw_tallies(right, findings, solvers)
@@ -54,7 +53,7 @@ def _draw_mean_gaps(panel: Axes, findings: Findings, solvers: list[str], palette
     panel.set_yticks(range(len(solvers)), labels, fontsize=10)
     panel.get_yticklabels()[0].set_fontweight("bold")
     style.gap_axis(panel, "x", list(dots.gap))
-    panel.set(xlabel="gap (%), lower is better", ylim=(len(solvers) - 0.4, -0.6))
+    panel.set(title="Mean gap: lower is better", xlabel="gap (%)", ylim=(len(solvers) - 0.4, -0.6))
     panel.grid(False, axis="y")
 
 
@@ -91,8 +90,8 @@ def _draw_tallies(panel: Axes, findings: Findings, solvers: list[str]) -> None:
         columnspacing=1,
         borderaxespad=0.2,
     )
-    panel.set(xlim=(0, len(findings.instances)))
-    panel.set_xlabel(f"{style.short(solvers[0], 24)} against each, on single instances")
+    panel.set(xlim=(0, len(findings.instances)), xlabel="instances")
+    panel.set_title(f"{style.short(solvers[0], 24)} against each")
     panel.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=True))
     panel.tick_params(left=False)
     panel.grid(False)
@@ -100,11 +99,9 @@ def _draw_tallies(panel: Axes, findings: Findings, solvers: list[str]) -> None:
 
 def _label_outcomes(panel: Axes, findings: Findings, solvers: list[str]) -> None:
     """The overall verdicts, down the right-hand side."""
-    leader = style.short(solvers[0], 16)
-    words = {0: "overall:"}
+    words = {0: "overall" if len(findings.instances) > 1 else f"{style.short(solvers[0], 24)}:"}
     for place, test in _leaders_tests(findings, solvers).items():
-        relation = _RELATIONS.get(text.outcome(test, solvers[0]))
-        words[place] = f"{leader} {relation} it" if relation else "undecided"
+        words[place] = text.outcome_and_basis(test, solvers[0])
     for place, label in words.items():
         panel.annotate(
             label,

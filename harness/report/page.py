@@ -23,7 +23,7 @@ from harness.report.tuning_plots import tuning_plots
 
 # The CSV files have the rest.
 _MOST_TROUBLES = 100
-_MOST_EXCEPTIONS = 20
+_MOST_EXCEPTIONS = 10
 _MOST_BLOCKS = 100
 _MOST_ROWS = 2000
 
