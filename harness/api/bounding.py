@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from harness.engine.engine import Watcher
+from harness.errors import log
 from harness.problem.instance import Instance
 
 _LARGEST = 20_000
@@ -36,6 +37,8 @@ def lower_bounds(
             watcher.advance()
     except KeyboardInterrupt:
         watcher.say("The other lower bounds were skipped.")
+    except Exception as error:  # The runs are done, and their report matters more than a bound.
+        log.warning("The report has no lower bound for %s: %r", instance.name, error)
     finally:
         watcher.end()
     return {digest: bound for digest, bound in bounds.items() if bound > 0}
