@@ -144,7 +144,7 @@ class Comparison:
     def standings(self) -> list[Standing]:
         """For each instance on which some run gave a tour."""
         with_tours = ~np.isnan(self._grid.runs.lengths).all(axis=(0, 2))
-        return [self._standing(instance) for instance in np.flatnonzero(with_tours)]
+        return [self._standing(instance) for instance in np.flatnonzero(with_tours).tolist()]
 
     @cached_property
     def verdict(self) -> str:

@@ -152,7 +152,7 @@ def _by_problem(values: np.ndarray, problems: np.ndarray) -> np.ndarray:
 
 
 def _mostly(hits: np.ndarray) -> bool:
-    return 2 * np.count_nonzero(hits) > hits.size
+    return 2 * int(hits.sum()) > hits.size
 
 
 def _is_piled(sample: Sample) -> bool:
@@ -166,7 +166,7 @@ def _is_piled(sample: Sample) -> bool:
 
 def _weigh_failed_runs(evidence: Evidence, a: Sample, b: Sample, alpha: float) -> None:
     """Fisher's test. Failures too few to pass it however they fell take no part of alpha."""
-    failed_a, failed_b = np.count_nonzero(a.failed), np.count_nonzero(b.failed)
+    failed_a, failed_b = int(a.failed.sum()), int(b.failed.sum())
     size_a, size_b, failed = a.failed.size, b.failed.size, failed_a + failed_b
     if not failed:
         return
@@ -184,7 +184,7 @@ def _weigh_failed_runs(evidence: Evidence, a: Sample, b: Sample, alpha: float) -
 
 def _weigh_failed_instances(evidence: Evidence, extra_failures: np.ndarray, alpha: float) -> None:
     """The sign test, on which of the two failed more often on each instance."""
-    a_worse, unequal = np.count_nonzero(extra_failures > 0), np.count_nonzero(extra_failures)
+    a_worse, unequal = int((extra_failures > 0).sum()), int((extra_failures != 0).sum())
     if unequal and stats.binomial(0, unequal) < 2 * alpha:
         p = stats.binomial(a_worse, unequal)
         evidence.findings.append(Finding(FAILURES, 2 * a_worse < unequal, p))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -107,7 +107,7 @@ def overall_table(
 
 def _tally(
     grid: Grid, pair: Pair, by_instance: list[dict[Pair, Decision]], alpha: float
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """a's results on single instances, and the wins that chance would give an equal solver.
 
     One run a side cannot be tested, so with one seed a win is just the shorter tour.
@@ -124,8 +124,14 @@ def _tally(
         results = Counter(result_of(by_instance[row], pair) for row in rows)
         wins, ties, losses = results[WIN], results[TIE], results[LOSS]
         by_chance = len(rows) * alpha / 2
-    counts = {"wins": wins, "ties": ties, "losses": losses}
-    return counts | {"instances": len(rows), "untested": untested, "by_chance": by_chance}
+    return {
+        "wins": wins,
+        "ties": ties,
+        "losses": losses,
+        "instances": len(rows),
+        "untested": untested,
+        "by_chance": by_chance,
+    }
 
 
 def result_of(family: dict[Pair, Decision], pair: Pair) -> str:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -72,13 +71,14 @@ def winner_of(decision: Decision, a: str, b: str) -> str:
 
 def pairs_table(grid: Grid, decisions: list[dict[Pair, Decision]]) -> pd.DataFrame:
     """tests.csv. `difference` and its interval are a's mean gap less b's, in points."""
-    rows, with_lengths = [], {}
+    rows: list[dict[str, object]] = []
+    with_lengths = {}
     for instance, family in enumerate(decisions):
         is_big = np.count_nonzero(grid.counts[:, instance]) > MOST_SOLVERS
         for (a, b), decision in family.items():
             if decision.evidence.finding(LENGTH) and decision.evidence.scores:
                 with_lengths[len(rows)] = decision.evidence.scores
-            names = {
+            names: dict[str, object] = {
                 "instance": grid.instances[instance],
                 "solver_a": grid.solvers[a],
                 "solver_b": grid.solvers[b],
@@ -98,10 +98,10 @@ def pairs_table(grid: Grid, decisions: list[dict[Pair, Decision]]) -> pd.DataFra
     return table
 
 
-def _figures(decision: Decision, family: int) -> dict[str, Any]:
+def _figures(decision: Decision, family: int) -> dict[str, object]:
     evidence = decision.evidence
     low, high = decision.interval
-    row = {
+    row: dict[str, object] = {
         "n_a": evidence.n_a,
         "n_b": evidence.n_b,
         "difference": evidence.difference,

@@ -72,5 +72,6 @@ def _friedman_p(ranks: np.ndarray) -> float | None:
     if not spread:
         return None
     if k == 2:  # Chi-squared is too small here, and the exact form is the sign test.
-        return stats.binomial(int((centred[:, 0] < 0).sum()), np.count_nonzero(centred[:, 0]))
+        first = centred[:, 0]
+        return stats.binomial(int((first < 0).sum()), int((first != 0).sum()))
     return float(chi2.sf((k - 1) * (centred.sum(axis=0) ** 2).sum() / spread, k - 1))

@@ -63,7 +63,7 @@ class FirstTuning:
         """An entry of the store's meta["tuned"]. It leaves out solvers with nothing to tune."""
         from harness.tuning.space import search_space
 
-        names = self.training and [instance.name for instance in self.training]
+        names = None if self.training is None else [instance.name for instance in self.training]
         labels = [choice.label for choice in choices if search_space(choice)]
         return {"solvers": labels, "trials": self.trials, "on": names}
 

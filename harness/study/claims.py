@@ -114,7 +114,7 @@ def _decide(checks: list[Check], plan: Plan) -> dict[Check, Decision]:
         return plan.for_experiments(pd.concat(check.sides).experiment)
 
     # Checks on fixed seeds are judged once, beside those whose seeds grow.
-    decisions = {}
+    decisions: dict[Check, Decision] = {}
     for own_plan in {plan_of(check) for check in checks}:
         family = [check for check in checks if plan_of(check) == own_plan]
         decisions |= decide.decide(family, seeds_of, weigh, own_plan, len(checks) - len(family))
