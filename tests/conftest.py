@@ -5,9 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from harness.engine.engine import Resources
 
-os.environ["HARNESS_OFFLINE"] = (
-    "1"  # No test reaches for the network; those of downloads serve their own.
-)
+os.environ["HARNESS_OFFLINE"] = "1"  # Tests of downloads serve their own files.
 os.environ["HARNESS_KEEP_STARVED"] = "1"  # Tests run side by side, so the machine is never quiet.
 settings.register_profile(
     "quick",
@@ -25,3 +23,9 @@ def backend():
     shared = Resources().backend()
     yield shared
     shared.close()
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """For tests that store runs, and need not wait for plots."""
+    monkeypatch.setattr("harness.api.compare.publish", lambda *_, **__: None)

@@ -8,10 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from harness.engine import cores
-from harness.engine.cores import cpu_quota
 from harness.sources.digests import digest_of
-
-__all__ = ["cpu_name", "cpu_quota", "describe", "usable_cores", "versions"]
 
 _WHAT_WORKERS_RUN = ("engine", "jit", "problem", "solver", "sources")
 

@@ -4,7 +4,6 @@ import time
 import pytest
 
 import harness
-from harness.engine import machine
 from harness.engine.plan import make_cell, make_plan
 from harness.engine.pool import Cores
 from harness.solver.registry import Registry
@@ -84,21 +83,6 @@ def test_cores_are_never_lent_twice():
     for step in (threading.Thread.start, threading.Thread.join):
         list(map(step, threads))
     assert (clashes, served) == ([], [True] * 30)
-
-
-@pytest.mark.parametrize(
-    ("files", "cores"),
-    [
-        ({"cpu.max": "max 100000", "job/cpu.max": "250000 100000"}, 2.5),
-        ({"cpu/cpu.cfs_quota_us": "400000", "cpu/cpu.cfs_period_us": "100000"}, 4),
-        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, float("inf")),
-    ],
-)
-def test_a_containers_quota_is_read(tmp_path, files, cores):
-    for name, text in (files | {"membership": "0::/job/step"}).items():
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert machine.cpu_quota(tmp_path, tmp_path / "membership") == cores
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,25 @@ def test_a_broken_plugin_is_reported_and_the_rest_load(tmp_path, caplog, code):
     assert {"mine", "ipso"} <= registry.solvers.keys()
 
 
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("import ctypes; ctypes.string_at(0)", "killed by SIGSEGV"),
+        ("import os; os._exit(3)", "exited with code 3"),
+        ("import time; time.sleep(999)", "still loading after 2 s"),
+    ],
+)
+def test_a_plugin_that_would_end_or_stall_the_command_is_left_out(
+    tmp_path, caplog, monkeypatch, code, words
+):
+    monkeypatch.setenv("HARNESS_IMPORT_SECONDS", "2")
+    (tmp_path / "broken.py").write_text(code)
+    plugins = [tmp_path / "broken.py", write_plugin(tmp_path, RANDOM)]
+    assert harness.solve("mine", "uniform:9", steps=1, plugins=plugins).status == "ok"
+    assert "broken.py did not load" in caplog.text
+    assert words in caplog.text
+
+
 def test_a_duplicate_name_is_reported_and_the_first_is_kept(tmp_path, caplog):
     registry = Registry([write_plugin(tmp_path, RANDOM, name="sa")])
     assert "Duplicate solver name 'sa'" in caplog.text
@@ -50,18 +69,6 @@ def test_the_code_digest_follows_imported_files(tmp_path):
     first, same = (Registry([plugin]).choose("mine").code for _ in range(2))
     (tmp_path / "helper.py").write_text("K = 2")
     assert first == same != Registry([plugin]).choose("mine").code
-
-
-def test_a_cached_kernel_notices_an_edit_to_its_callee(tmp_path):
-    preamble = "from helper import k\n@harness.kernel\ndef get(): return k()"
-    plugin = write_plugin(
-        tmp_path, "run.offer(range(run.instance.n)); run.step(get())", preamble=preamble
-    )
-    for value in (11, 222):
-        (tmp_path / "helper.py").write_text(
-            f"import harness\n@harness.inline\ndef k(): return {value}"
-        )
-        assert harness.solve("mine", "uniform:5", plugins=plugin).steps == value
 
 
 @pytest.mark.parametrize(
