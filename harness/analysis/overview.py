@@ -18,7 +18,10 @@ solver instance runs length_mean length_sd gap_min gap_mean gap_max gap_sd gap_t
 
 
 def placed(summary: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
-    """`summary` with each instance's best solver first, and the columns `place` and `top`.
+    """`summary` with each instance's best solver first, and three more columns.
+
+    `place` counts from 1 on each instance. `best_above_bound` is the gap between the instance's
+    shortest tour and its lower bound.
 
     `top` marks the best, and those that were tested and that no solver beats. A solver that is
     beaten in spite of a shorter mean, as one that often fails is, comes after the others.
@@ -42,6 +45,7 @@ def placed(summary: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
     tested = (table.runs > 1) & (instances.runs.transform("first") > 1)
     table["place"] = instances.cumcount() + 1
     table["top"] = (level | tested) & ~table.beaten
+    table["best_above_bound"] = gap_percent(instances.length_min.transform("min"), table.bound)
     return table.drop(columns=["order", "empty", "upset"])
 
 

@@ -10,7 +10,7 @@ COLUMNS = """
 solver instance runs gap_min gap_mean gap_max gap_sd hits gap_to length_mean seconds_to_optimum
 seconds_mean steps_mean threads failed skipped flagged budget n reference bound above_bound
 target_gap ert_seconds ert_steps primal_integral earlier_failures starved forbidden outside_design
-tuned_on
+tuned_on length_min
 """.split()
 
 
@@ -31,6 +31,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         gap_max=("gap_percent", "max"),
         gap_sd=("gap_percent", "std"),
         hits=("hit", "sum"),
+        length_min=("length", "min"),
         length_mean=("length", "mean"),
         seconds_mean=("seconds", "mean"),
         steps_mean=("steps", "mean"),

@@ -63,4 +63,4 @@ class Findings:
     @cached_property
     def digits(self) -> int:
         """The decimals of a gap in the tables that set solvers side by side."""
-        return 3 if self.overview.gap_mean.min() < 0.1 else 2
+        return 3 if self.overview.gap_mean.abs().min() < 0.1 else 2

@@ -91,8 +91,7 @@ def _context(findings: Findings) -> list[str]:
 
 
 def _warnings(findings: Findings) -> list[str]:
-    warnings = [*findings.comparison.caveats, *notes.doubts(findings)]
-    return [f"Warning: {words}" for words in warnings]
+    return [f"Warning: {words}" for words in notes.warnings(findings)]
 
 
 def _file(parts: list[str]) -> str:

@@ -9,7 +9,7 @@ from harness.report.text import markdown_text
 def tables(findings: Findings) -> str:
     comparison = findings.comparison
     parts = [f"**{markdown_text(comparison.verdict)}**"]
-    alerts = [*notes.news(findings), *comparison.caveats, *notes.doubts(findings)]
+    alerts = [*notes.news(findings), *notes.warnings(findings)]
     parts += map(markdown_text, alerts)
     if findings.runs.empty:
         return "\n\n".join(parts) + "\n"

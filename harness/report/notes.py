@@ -7,7 +7,6 @@ import pandas as pd
 
 from harness.analysis import gaps
 from harness.analysis.words import counted, listed
-from harness.problem.gap import gap_percent
 from harness.report import text
 from harness.report.findings import Findings
 from harness.report.tours import NEW_BEST_FOLDER
@@ -89,6 +88,7 @@ def remarks(findings: Findings) -> list[str]:
         *tuning(findings),
         *_versions(findings.runs),
         *_bounds(findings.cells),
+        *_overruled_bests(findings),
         *_designs(findings),
         *_failures(findings),
     ]
@@ -126,19 +126,26 @@ def _versions(runs: pd.DataFrame) -> list[str]:
 
 def _bounds(cells: pd.DataFrame) -> list[str]:
     known = cells.drop_duplicates("instance")
-    bounded = known[(known.bound > 0) & known.reference.notna()]
-    bounded = bounded[bounded.bound <= bounded.reference * (1 + gaps.MOST_ROUNDING)]
+    bounded = known[known.best_above_bound.notna()]
     if bounded.empty:
         return []
-    above = gap_percent(bounded.reference, bounded.bound)
-    references = " or ".join(text.REFERENCES[source] for source in bounded.gap_to.unique())
+    above = bounded.best_above_bound
     most = text.at_most(above.max())
-    words = f"By the Held-Karp bound, {references} is within {most}% of optimal"
+    words = f"By the Held-Karp bound, the best tour found is within {most}% of optimal"
     if len(bounded) < len(known):
         words += f" on {_some(bounded.instance)}"
     if len(bounded) > 1:
         words += f" ({text.at_most(above.mean())}% on average)"
     return [words + "."]
+
+
+def _overruled_bests(findings: Findings) -> list[str]:
+    runs = findings.runs.drop_duplicates("instance")
+    stated = runs.digest.map(findings.comparison.meta.get("best", {})).astype(float)
+    overruled = runs.instance[(stated - runs.optimum).abs() > gaps.MOST_ROUNDING * runs.optimum]
+    if overruled.empty:
+        return []
+    return [f"On {_some(overruled)} the optimum is known, so the stated best length is not used."]
 
 
 def _designs(findings: Findings) -> list[str]:
@@ -168,8 +175,12 @@ def _failures(findings: Findings) -> list[str]:
     return sentences
 
 
-def doubts(findings: Findings) -> list[str]:
-    """Warnings about the lengths that the user stated."""
+def warnings(findings: Findings) -> list[str]:
+    """What belongs beside the verdict, wherever it is shown."""
+    return [*findings.comparison.caveats, *_impossible_bests(findings)]
+
+
+def _impossible_bests(findings: Findings) -> list[str]:
     stated = findings.cells[findings.cells.gap_to == gaps.BEST_KNOWN].drop_duplicates("instance")
     impossible = stated[stated.reference * (1 + gaps.MOST_ROUNDING) < stated.bound]
     if impossible.empty:

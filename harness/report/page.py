@@ -62,9 +62,6 @@ def write_page(
         further = _further_plots(findings, records) if figures is None else figures
         pictures = {"opening": opening and _image(opening), "images": list(map(_image, further))}
     tuning, study = records.meta.get("tuning") or {}, records.meta.get("study") or {}
-    warnings = [*comparison.caveats, *notes.doubts(findings)]
-    if study or tuning:
-        warnings = comparison.run_warnings
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -73,7 +70,7 @@ def write_page(
     )
     html = environment.get_template("page.html").render(
         verdict=study.get("verdict") or tuning.get("verdict") or comparison.verdict,
-        warnings=warnings,
+        warnings=comparison.run_warnings if study or tuning else notes.warnings(findings),
         advice=[] if study or tuning else comparison.advice,
         comparison=comparison,
         findings=findings,

@@ -29,27 +29,27 @@ Part = Text | Table
 def show(comparison: Comparison, console: Console) -> None:
     """The verdict and the overall tables; then each instance or, of many, the exceptions."""
     findings = Findings(comparison)
-    opening = [plain(comparison.verdict, "bold")]
-    warnings = [plain(words, "yellow") for words in comparison.warnings + notes.doubts(findings)]
-    parts = _fitted(findings, console, opening, warnings)
-    if _height(parts, console) > MOST_LINES and not findings.many:
-        parts += [_BLANK, *opening]  # The first one has scrolled out of sight.
+    verdict = plain(comparison.verdict, "bold")
+    alerts = [plain(words, "bold green") for words in notes.news(findings)]
+    alerts += [plain(words, "yellow") for words in notes.warnings(findings)]
+    advice = [plain(words, "yellow") for words in comparison.advice]
+    body = _fitted(findings, console, MOST_LINES - _height([verdict, *alerts, *advice], console))
+    parts = [verdict, *alerts, *body, *advice]
+    if not findings.many and _height(parts, console) > MOST_LINES:
+        parts = [verdict, *body, _BLANK, verdict, *alerts, *advice]  # The top scrolls out of sight.
     _print(parts, console)
 
 
 def show_tables(comparison: Comparison, console: Console) -> None:
     """As `show`, for a command that has a verdict of its own."""
-    _print([*_fitted(Findings(comparison), console, [], []), _BLANK], console)
+    _print([*_fitted(Findings(comparison), console, MOST_LINES), _BLANK], console)
 
 
-def _fitted(
-    findings: Findings, console: Console, opening: list[Text], warnings: list[Text]
-) -> list[Part]:
-    """With many instances, lists are cut until all fits. Warnings and remarks are never cut."""
+def _fitted(findings: Findings, console: Console, lines: int) -> list[Part]:
+    """With many instances, lists are cut until all fits. Remarks are never cut."""
     for most in (_MOST_ROWS, 7, 3, 1, 0):
-        parts = [*opening, *_body(findings, most), *warnings]
-        parts += [plain(words, "bold green") for words in notes.news(findings)]
-        if not findings.many or _height(parts, console) <= MOST_LINES:
+        parts = list(_body(findings, most))
+        if not findings.many or _height(parts, console) <= lines:
             break
     return parts
 

@@ -11,7 +11,6 @@ import pandas as pd
 from harness.analysis import gaps, overview
 from harness.analysis.comparison import Comparison
 from harness.analysis.words import listed
-from harness.problem.gap import gap_percent
 
 Row = Any
 """A row of `DataFrame.itertuples`, whose fields depend on the frame."""
@@ -124,9 +123,8 @@ def _caption(cells: list[Row]) -> str:
     caption = f"{first.n:,} cities, {first.budget} a run"
     if pd.notna(first.reference):
         caption += f"; gap in % above {REFERENCES[first.gap_to]}, {length(first.reference)}"
-        if 0 < first.bound <= first.reference * (1 + gaps.MOST_ROUNDING):
-            above = at_most(gap_percent(first.reference, first.bound))
-            caption += f", which is within {above}% of optimal"
+    if pd.notna(first.best_above_bound):
+        caption += f"; the best tour is within {at_most(first.best_above_bound)}% of optimal"
     if outside := [cell.solver for cell in cells if cell.outside_design]:
         caption += f"; {OUTSIDE_DESIGN} not a size that {listed(outside, 4)} was designed for"
     return caption
