@@ -1,5 +1,7 @@
 """The `harness` command. Each command's module loads the heavy libraries only when it runs."""
 
+import atexit
+import gc
 import logging
 import signal
 import sys
@@ -21,11 +23,14 @@ from harness.cli import (
     study,
     tune,
 )
+from harness.engine.process.launch import start_guard
 from harness.errors import InputError, log
 
-_ECHO_SECONDS = (
-    1  # Wrappers such as `timeout` deliver a signal twice, and the second would cost the table.
-)
+# Wrappers such as `timeout` deliver a signal twice, and the second would cost the table.
+_ECHO_SECONDS = 1
+_COMMANDS_THAT_RUN_SOLVERS = {"check", "compare", "solve", "study", "tune"}
+# Python collects garbage every 700 new objects, which is a tenth of the time that imports take.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Learn whether one TSP metaheuristic really beats another.",
@@ -52,6 +57,10 @@ for _module in (
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # The last collection would visit every object, to no purpose.
+    if _COMMANDS_THAT_RUN_SOLVERS.intersection(sys.argv[1:2]):
+        start_guard(for_one_command=True)  # It loads on another core while this process does.
     log.addHandler(logging.StreamHandler(_Stderr()))
     log.propagate = False
     stopped_by: list[int] = []

@@ -6,6 +6,7 @@ that went into it, written whole or not at all, and checked before it is loaded.
 """
 
 import hashlib
+import importlib
 import itertools
 import os
 import pickle
@@ -22,6 +23,7 @@ import numpy as np
 from numba.core import bytecode, caching, serialize, sigutils
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 
 from harness.errors import InputError
 from harness.files import cache_dir, write_file
@@ -54,7 +56,6 @@ class KernelCache(caching.NullCache):
     def load_overload(self, sig: Any, target_context: Any) -> CompileResult | None:
         if _scratch:
             requests.append((self._id, sig))
-        target_context.refresh()
         try:
             self._names[sig] = self._name(sig, target_context)
         except Exception:  # It uses something that has no fingerprint, so it is never cached.
@@ -63,6 +64,7 @@ class KernelCache(caching.NullCache):
         for folder in self._folders():
             with suppress(Exception):  # Whatever is wrong with an entry, compiling mends it.
                 payload = _read_entry(folder / self._names[sig])
+                _define_symbols(target_context)
                 compiled = CompileResult._rebuild(target_context, *payload)
                 if tuple(compiled.signature.args) == arguments:
                     return compiled
@@ -150,6 +152,13 @@ def _is_users(dispatcher: Dispatcher) -> bool:
 def _is_part_of_a_compilation() -> bool:
     """numba makes dispatchers of its own for routines, which are linked into their callers."""
     return bool(numba.core.compiler_lock.global_compiler_lock._lock._is_owned())
+
+
+def _define_symbols(target_context: Any) -> None:
+    """What compiled code links to. numba's own cache sets up the whole compiler for this, which
+    takes as long as importing numba."""
+    rtsys.initialize(target_context)
+    importlib.import_module("numba.cpython.hashing")
 
 
 def _read_entry(path: Path) -> Any:

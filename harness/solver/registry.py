@@ -67,7 +67,7 @@ class Registry:
         self, plugins: Iterable[str | os.PathLike[str]] = (), vet: Vet | None = None
     ) -> None:
         self.solvers: dict[str, tuple[Solver, Origin]] = {}
-        origins = {str(origin): origin for origin in [*_installed(), *map(_read, plugins)]}
+        origins = {str(origin): origin for origin in [*installed_plugins(), *map(_read, plugins)]}
         for origin in origins.values():
             if vet and not origin.trusted and (fault := vet(origin)):
                 log.warning("The plugin %s did not load: %s", origin, fault)
@@ -107,7 +107,7 @@ class Registry:
             log.warning(words, solver.name, holder, origin)
 
 
-def _installed() -> list[Origin]:
+def installed_plugins() -> list[Origin]:
     """The built-in solvers come first."""
     points = importlib.metadata.entry_points(group=PROJECT)
     origins = [EntryPoint(point.name, point.value) for point in points]

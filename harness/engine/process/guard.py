@@ -21,6 +21,7 @@ from typing import NamedTuple, NoReturn
 
 from harness.engine.process import family, speed, worker
 from harness.engine.process.launch import NUMBER
+from harness.solver.registry import installed_plugins
 
 _IDLE_SECONDS = 20
 
@@ -109,11 +110,22 @@ class _Guard:
             ward.line.send(NUMBER.pack(os.waitstatus_to_exitcode(status)))
 
 
-def main(requests: int) -> None:
+def _load_built_in_solvers() -> None:
+    """While the command is still loading too. A guard that outlives one command does without,
+    since their code could change under it."""
+    for origin in installed_plugins():
+        if origin.trusted:
+            with suppress(Exception):  # The command reports it.
+                origin.load()
+
+
+def main(requests: int, for_one_command: bool) -> None:
     family.adopt_orphans()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     speed.measure()  # The first kernel sets numba up, which each worker then inherits.
+    if for_one_command:
+        _load_built_in_solvers()
     gc.freeze()
     scratch = Path(tempfile.mkdtemp(prefix="harness-"))
     try:
@@ -125,4 +137,4 @@ def main(requests: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), sys.argv[2] == "True")

@@ -82,13 +82,13 @@ class WorkerProcess:
 
 
 class Guard:
-    def __init__(self, environment: Mapping[str, str]) -> None:
+    def __init__(self, environment: Mapping[str, str], for_one_command: bool) -> None:
         self._requests, theirs = socket.socketpair()
         self._output = tempfile.TemporaryFile()
-        module = "harness.engine.process.guard"
+        command = [sys.executable, "-P", "-u", "-m", "harness.engine.process.guard"]
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-m", module, str(theirs.fileno())],
+                [*command, str(theirs.fileno()), str(for_one_command)],
                 stdin=subprocess.DEVNULL,
                 stdout=self._output,
                 stderr=self._output,
@@ -126,13 +126,15 @@ _guards: dict[tuple[tuple[str, str], ...], Guard] = {}
 _guards_lock = threading.Lock()
 
 
-def start_guard(environment: Mapping[str, str] = os.environ) -> Guard:
-    """The guard for workers with this environment. It serves one command after another."""
+def start_guard(
+    environment: Mapping[str, str] = os.environ, for_one_command: bool = False
+) -> Guard:
+    """The guard for workers with this environment. It is kept for a while after its last one."""
     settings = sorted({**environment, **_ONE_THREAD}.items())
     key = tuple(setting for setting in settings if setting[0].startswith(_READ_AT_START))
     with _guards_lock:
         if key not in _guards or not _guards[key].is_running():
-            _guards[key] = Guard(environment)
+            _guards[key] = Guard(environment, for_one_command)
         return _guards[key]
 
 

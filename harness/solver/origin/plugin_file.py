@@ -9,7 +9,6 @@ from importlib.machinery import SourceFileLoader
 from pathlib import Path
 
 from harness.jit.cache import caching_for_users
-from harness.solver import external
 from harness.solver.origin.base import Code, Origin, ask_for_solvers
 from harness.solver.solver import Solver
 from harness.sources import imports, library
@@ -42,6 +41,8 @@ class Declarations(Origin):
         return digest_of(self.path, self.text)
 
     def load(self) -> list[Solver]:
+        from harness.solver import external  # Its models take a while to build.
+
         return external.solvers(self.text, Path(self.path).parent)
 
     def code(self, solver: Solver) -> Code:
