@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from harness.problem.instance import Instance
     from harness.problem.load import load_instance, load_set
     from harness.problem.metric import Distances, distance, tour_length
+    from harness.problem.neighbours import Neighbours, neighbours
     from harness.solver.budget import Budget
     from harness.solver.external.executable import Executable
     from harness.solver.external.workspace import Workspace
@@ -32,6 +33,7 @@ _HOMES = {
     "Executable": "solver.external.executable",
     "InputError": "errors",
     "Instance": "problem.instance",
+    "Neighbours": "problem.neighbours",
     "Params": "solver.params",
     "Results": "api.results",
     "Run": "solver.run",
@@ -46,6 +48,7 @@ _HOMES = {
     "load_instance": "problem.load",
     "load_set": "problem.load",
     "load_results": "api.results",
+    "neighbours": "problem.neighbours",
     "param": "solver.params",
     "routine": "jit",
     "run_study": "api.study",
@@ -59,6 +62,7 @@ __all__ = [
     "Executable",
     "InputError",
     "Instance",
+    "Neighbours",
     "Params",
     "Results",
     "Run",
@@ -73,6 +77,7 @@ __all__ = [
     "load_instance",
     "load_set",
     "load_results",
+    "neighbours",
     "param",
     "routine",
     "run_study",
