@@ -32,10 +32,13 @@ def read_file(path: Path, reading: Reading) -> Found:
         magic = file.read(16)
         file.seek(0)
         binary.refuse_unreadable(path, magic)
-        if magic.startswith(b"\x93NUMPY"):
-            return arrays.read_npy(file, reading, name)
-        if magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return _read_archive(path, file, reading, name)
+        try:
+            if magic.startswith(b"\x93NUMPY"):
+                return arrays.read_npy(file, reading, name)
+            if magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+                return _read_archive(path, file, reading, name)
+        except binary.PickledArray as pickled:
+            raise pickled.refusal(path) from None
         return _read_text(path, reading, name)
 
 

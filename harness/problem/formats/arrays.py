@@ -76,6 +76,8 @@ def read_npz(archive: zipfile.ZipFile, reading: Reading, name: str) -> Found:
     key = reading.sheet or _only_candidate(headers)
     if key not in headers:
         raise InputError(f"It has no array {key!r}.{suggest(key, headers)}")
+    if headers[key].dtype.hasobject:
+        raise binary.PickledArray(key)
     with archive.open(f"{key}.npy") as file:
         found = read_npy(file, reading, name)
     found = replace(found, understood=f"the array {key!r}, as {found.understood}")
@@ -151,7 +153,7 @@ def _read_header(file: IO[bytes], allow_objects: bool = False) -> _Header:
     if allow_objects:
         return header
     if header.dtype.hasobject:
-        raise binary.pickle_refusal("numpy.load(FILE, allow_pickle=True).tolist()")
+        raise binary.PickledArray
     if header.dtype.kind not in "iuf" and not header.dtype.names:
         raise InputError(f"The array holds {header.dtype}, not real numbers.")
     if min(header.shape, default=0) < 0:

@@ -17,10 +17,23 @@ _ADVICE = {
 }
 
 
+class PickledArray(Exception):
+    """An array of objects, which NumPy saves as a pickle. `key` is its name in an archive."""
+
+    def __init__(self, key: str | None = None) -> None:
+        self.key = key
+
+    def refusal(self, path: Path) -> InputError:
+        load = f"numpy.load({str(path)!r}, allow_pickle=True)"
+        if self.key is not None:
+            load += f"[{self.key!r}]"
+        return _pickle_refusal("numpy", f"{load}.tolist()")
+
+
 def refuse_unreadable(path: Path, head: bytes) -> None:
     """`head` is the start of the file, after decompression."""
     if _PICKLE.match(head) or _PICKLE_SUFFIXES & {suffix.lower() for suffix in path.suffixes}:
-        raise pickle_refusal(f"pickle.load(open({str(path)!r}, 'rb'))")
+        raise _pickle_refusal("numpy, pandas", f"pandas.read_pickle({str(path)!r})")
     for magic, advice in _ADVICE.items():
         if head.startswith(magic):
             raise NoInstance(f"It is {advice}.")
@@ -29,14 +42,13 @@ def refuse_unreadable(path: Path, head: bytes) -> None:
 def archive_refusal(path: Path, members: list[str]) -> InputError:
     """For a zip file that is neither a workbook nor NumPy's."""
     if any(member.endswith("data.pkl") for member in members):
-        return pickle_refusal(f"__import__('torch').load({str(path)!r}, map_location='cpu')")
+        return _pickle_refusal("numpy, torch", f"torch.load({str(path)!r}, map_location='cpu')")
     if "content.xml" in members:
         return NoInstance("It is an OpenDocument file. Save it as .xlsx or CSV.")
     return NoInstance("It is a zip archive. Unpack it, and give the file or the folder.")
 
 
-def pickle_refusal(load: str) -> InputError:
-    modules = "numpy, pickle" if load.startswith("pickle") else "numpy"
+def _pickle_refusal(modules: str, load: str) -> InputError:
     return InputError(
         "It is a pickle, which can run any code when it is opened, so it was not. If you trust "
         "it, convert it in Python and give instances.npy:\n"

@@ -33,7 +33,9 @@ from harness.problem.limits import MAX_EXPLICIT, check_size
 
 _SAMPLE_ROWS = 40
 _MOST_LABEL_COLUMNS = 2
+_SMALLEST_MARK = 99
 _ZERO = 1e-5  # What some libraries give for a point's distance from itself.
+_FEWEST_IN_ORDER_BY_DESIGN = 7  # Fewer distances may well rise by chance.
 _FEWEST_FOR_A_NEAR_MISS = 5  # Fewer numbers in a row may well be a point and its data.
 
 
@@ -154,13 +156,13 @@ def _layouts(table: Table) -> Iterator[_Layout]:
         return  # Far too narrow.
     head = list(rows[: margins.MOST_ROWS_ABOVE])
     for start, row in enumerate(head[:-1]):
-        if _is_words(row):
+        if not row.filled:
             continue
-        for numbered in (False, True):
-            body = rows[start + numbered :]
-            if len(body) >= 2 and (not numbered or _is_numbered_header(row)):
-                yield from _with_labels(table, head[: start + numbered], body, numbered)
-        if not _sizes(row):
+        if len(row.filled) == 1 or not is_text(row.filled[-1]) or not _could_be_words(row):
+            yield from _with_labels(table, head[:start], rows[start:], numbered=False)
+        if _is_numbered_header(row) and len(rows) > start + 2:
+            yield from _with_labels(table, head[: start + 1], rows[start + 1 :], numbered=True)
+        if not _could_be_words(row) and not _sizes(row):
             return
 
 
@@ -171,7 +173,12 @@ def _with_labels(
     margin = min(len(list(takewhile(lambda cell: not cell, row.cells))) for row in sample)
     for label_columns in range(_MOST_LABEL_COLUMNS + 1):
         layout = _Layout(table, above, body, margin, label_columns, numbered)
-        cells = [cell for values in layout.sample for cell in values[:_SAMPLE_ROWS]]
+        cells = [
+            cell
+            for city, values in enumerate(layout.sample)
+            for other, cell in enumerate(values[:_SAMPLE_ROWS])
+            if other != city
+        ]
         firsts = [values[0] for values in layout.sample if values]
         if cells and sum(map(is_text, cells)) <= max(1, len(cells) / 10):
             if sum(map(is_text, firsts)) < len(firsts) / 2:
@@ -182,19 +189,14 @@ def _with_labels(
             return
 
 
-def _is_words(row: Row) -> bool:
-    """Whether a row is a title or a header, and holds no distances."""
+def _could_be_words(row: Row) -> bool:
+    """Whether a row could be a title or a header, and hold no distances."""
     cells = row.filled[:_SAMPLE_ROWS]
-    return bool(margins.stated_numbers(row)) or not cells or not _ends_with_values(cells)
-
-
-def _ends_with_values(cells: list[str]) -> bool:
     numbers = sum(map(is_number, cells))
-    if numbers == 0:
-        return False
     names = len(list(takewhile(is_text, cells)))
-    is_a_title = names > 1 and numbers == 1 and any_number(cells[-1]) != 0
-    return not is_a_title and sum(map(is_text, cells[names:])) <= numbers / 2
+    if numbers == 0 or (numbers == 1 and names > 0):
+        return True
+    return sum(map(is_text, cells[names:])) > numbers / 2
 
 
 def _sizes(row: Row) -> list[float]:
@@ -261,7 +263,9 @@ def _shape(layout: _Layout, reading: Reading) -> str | None:
 def _is_full(layout: _Layout, reading: Reading) -> bool:
     n, sample = len(layout.body), layout.sample
     widths = [len(values) for values in sample]
-    if n < 3 or max(widths) != n or widths.count(n) < len(widths) / 2:
+    if n < 3 or (widths[0] != n and not layout.labels_match):
+        return False
+    if max(widths) != n or widths.count(n) < len(widths) / 2:
         return False
     if layout.labels_match or reading.form == "matrix":
         return True
@@ -285,11 +289,13 @@ def _is_nothing(cell: str) -> bool:
 
 
 def _is_diagonal(cells: list[str]) -> bool:
-    """Zeros, blanks, or one mark such as 9999 or M throughout."""
+    """Zeros, blanks, one mark such as 9999 throughout, or names as in a road atlas."""
     if all(map(_is_nothing, cells)):
         return True
-    value = any_number(cells[0])
-    return len(cells) >= 3 and len(set(cells)) == 1 and (value is None or not 0 < value < 99)
+    if len(cells) < 3:
+        return False
+    is_mark = len(set(cells)) == 1 and not 0 < (any_number(cells[0]) or 0) < _SMALLEST_MARK
+    return is_mark or all(map(is_text, cells))
 
 
 def _without_indent(values: list[str]) -> list[str]:
@@ -311,12 +317,16 @@ def _choose(fitting: list[tuple[_Layout, str]]) -> tuple[_Layout, str]:
     labelled = [fit for fit in fitting if fit[0].has_numbers_for_labels]
     if not bare or not labelled:
         return max(fitting, key=lambda fit: (fit[0].labels_match, len(fit[0].above)))
-    layout, shape = labelled[-1]
-    counted = _count_up(layout.header or [layout.label(row) for row in layout.body[:_SAMPLE_ROWS]])
-    corner = bare[0][0].sample[0][:1]
+    layout, as_distances = labelled[-1][0], bare[0][0].sample
+    labels = layout.header or [layout.label(row) for row in layout.body[:_SAMPLE_ROWS]]
+    corner, next_on_diagonal = as_distances[0][:1], as_distances[1][1:2]
     if layout.labels_match and not any(map(is_number, corner)):
-        return layout, shape
-    if not counted or len(layout.body) < 4 or _is_cities_on_a_line(bare[0][0]):
+        if corner != next_on_diagonal or _count_up(labels):
+            return labelled[-1]
+    numbers = [any_number(label) or 0 for label in labels]
+    in_order = numbers == sorted(numbers) and len(labels) >= _FEWEST_IN_ORDER_BY_DESIGN
+    counted = _count_up(labels) and len(labels) > 3
+    if not (counted or in_order) or _is_cities_on_a_line(bare[0][0]):
         return bare[-1]
     raise InputError(
         "The numbers along the matrix's edge count up, so they could be labels or distances. "
@@ -325,8 +335,12 @@ def _choose(fitting: list[tuple[_Layout, str]]) -> tuple[_Layout, str]:
 
 
 def _is_cities_on_a_line(layout: _Layout) -> bool:
+    """Whether the second city lies between the first and the rest, so that their costs do rise."""
     rows = [[any_number(cell) or 0 for cell in values] for values in layout.sample]
-    return all((np.abs(np.diff(row)) <= 1).all() for row in rows)
+    if len(rows[0]) < len(rows[1]):  # A lower triangle, whose columns are what rises.
+        return len({row[0] - row[1] for row in rows[2:]}) == 1
+    from_the_end = zip(reversed(rows[0][2:]), reversed(rows[1]), strict=False)
+    return len({first - second for first, second in from_the_end}) == 1
 
 
 def _numbers(

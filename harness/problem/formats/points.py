@@ -138,7 +138,7 @@ def _first_point(table: Table, rows: list[Row], header: Row | None) -> int | Non
                 return place
         elif _has_adjacent_numbers(row) or any(map(pair, row.cells)):
             return place
-        elif table.delimiter != SPACES and count_coordinates(row.cells) >= 2:
+        elif count_coordinates(row.cells) >= 2 and (table.delimiter != SPACES or is_column_header):
             return place
     return None
 

@@ -13,7 +13,7 @@ from harness.errors import InputError
 from harness.problem.formats import cells as cell_kinds
 from harness.problem.formats.cells import count_coordinates, is_coordinate, is_number
 from harness.problem.formats.decoding import plain
-from harness.problem.limits import MAX_EXPLICIT
+from harness.problem.limits import MAX_EXPLICIT, MIN_CITIES
 
 SPACES = " "
 """The delimiter of a table whose cells are parted by any run of spaces and tabs."""
@@ -27,7 +27,10 @@ _REMARK = re.compile(r"\s*(?:#+|%+|//) *")
 # Neither a spreadsheet's error, which is a damaged value, nor a name such as "#1 Bakery".
 _NO_REMARK = re.compile(r"\s*#(?:N/A|NV|[A-Z/0]+[!?]|#+[,;\t]|[0-9]+ +[^\W\d][^,;\t]*[,;\t])")
 _NUMBERED = re.compile(r"\s*#[0-9]")
-_RULE = re.compile(r"[\s|:+=,;\"-]*")  # An empty row, or a line drawn under a header.
+# An empty row, or a line drawn under a header.
+_RULE = re.compile(r"[\s|,;\"]*+|(?=.*(?:---|===|:-|-:))[\s|,;\":+=-]*+")
+# A line such as `Depot: (3, 4)`.
+_NAMED_TUPLE = re.compile(r'^([^,;|\t"()\n]+)[ :=]\(([0-9eE .+-]+,[0-9eE ,.+-]+)\)[,;. ]*$', re.M)
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 _THOUSANDS_OR_DECIMALS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
@@ -88,6 +91,8 @@ class _LazyRows(Sequence[Row]):
 
 
 def table_of_text(text: str) -> Table:
+    if len(_NAMED_TUPLE.findall(text[:100_000])) >= MIN_CITIES:
+        text = _NAMED_TUPLE.sub(r"\1,\2", text)
     lines = text.split("\n")
     delimiter = _delimiter(lines)
     if stated := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):  # Excel's hint.
@@ -159,8 +164,6 @@ def _split(line: str, delimiter: str) -> list[str]:
         if '"' not in line:
             return line.split()
         line, delimiter = " ".join(line.split()), " "
-    if delimiter == "|":
-        line = line.strip().removeprefix("|").removesuffix("|")
     if '"' in line:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:

@@ -40,13 +40,19 @@ def read_set(lines: Iterable[str], reading: Reading, name: str) -> Found:
         check_count(count)
         if reading.item in (None, count):
             instances.append(_read_line(line, number, member_name(name, count)))
+            if (instances[-1].stated_best is None) != (instances[0].stated_best is None):
+                raise InputError(
+                    f"Line {number}: some lines have no reference tour, and others do. "
+                    "The file may be cut short."
+                )
         if count in (reading.first, reading.item):
             break
     reading.wanted(count)
-    with_tours = sum(instance.stated_best is not None for instance in instances)
+    if not instances:
+        raise InputError("It holds no instance.")
     understood = "x y x y ... on each line; unrounded Euclidean distances"
-    if with_tours:
-        understood += f"; {with_tours:,} with a reference tour"
+    if instances[0].stated_best is not None:
+        understood += "; best lengths from the reference tours"
     return Found(instances, understood, is_set=True)
 
 

@@ -1,14 +1,14 @@
 import gzip
+import lzma
 import re
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import harness
 from harness import InputError
 from harness.problem import catalog
+from harness.problem.formats.decoding import read_text
 from harness.problem.read import read_instance, read_tour
 from harness.problem.write import problem_text, tour_text
 from support import data_path, tsplib
@@ -26,20 +26,14 @@ NODE_COORD_SECTION
 5 -20 15
 EOF
 """
-MATRIX = "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {}\nEDGE_WEIGHT_SECTION\n{}\nEOF\n"
-POINTS = [[0.5, 0], [30.5, 0], [30, 40.25], [7, 400], [-20, 15]]
-CSV = "x,y\n" + "".join(f"{x},{y}\n" for x, y in POINTS)
-
-
-@pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    def save(content):
-        path = tmp_path_factory.getbasetemp() / "saved.txt"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
-
+MATRIX = """TYPE: TSP
+DIMENSION: 4
+EDGE_WEIGHT_TYPE: EXPLICIT
+EDGE_WEIGHT_FORMAT: {}
+EDGE_WEIGHT_SECTION
+{}
+EOF
+"""
 
 SAME = {
     "crlf": lambda s: s.replace("\n", "\r\n"),
@@ -61,6 +55,8 @@ SAME = {
     "exponents": lambda s: s.replace("400", "4.0E+02"),
     "ids from 0": lambda s: re.sub(r"(?m)^\d", lambda m: str(int(m[0]) - 1), s),
     "ids out of order": lambda s: s.replace("1 0 0\n", "").replace("EOF", "1 0 0\nEOF"),
+    "in a fence": lambda s: f"Sure:\n```\n{s}```\nEnjoy.",
+    "xz": lambda s: lzma.compress(s.encode(), preset=0),
     "a number above": lambda s: "123\n" + s,
 }
 
@@ -89,38 +85,6 @@ def test_all_nine_layouts(saved, layout, values):
     assert matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 
 
-def rows(template, head=""):
-    return head + "".join(
-        template.format(i=i, x=x, y=y) + "\n" for i, (x, y) in enumerate(POINTS, 1)
-    )
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        rows("{x} {y}"),
-        rows("{i}\t{x}\t{y}"),
-        rows("{x} {y} St Ives"),
-        rows("{x}, {y}"),
-        rows("{x},{y},New York"),
-        rows("{x};{y}").replace(".", ","),
-        rows("{x} {y}", "5\n"),
-        rows("{x} {y}", "My five towns\n"),
-        rows('"Town, {i}",{y},{x}', "name,Y,X\n"),
-        rows("{i};{x};{y};;", "sep=;\nid;x;y;;\n;;;\n"),
-        rows("{x} {y}", "# made by a script\n"),
-    ],
-)
-def test_point_lists(saved, text):
-    instance = read_instance(saved(text))
-    assert (instance.weight_type, instance.coords.tolist()) == ("EUCLIDEAN", POINTS)
-
-
-def test_latitude_and_longitude_columns(saved):
-    instance = read_instance(saved("Longitude,Latitude\n2.35,48.86\n-0.13,51.51\n13.4,52.52\n"))
-    assert instance.distance(0, 1) == pytest.approx(344, abs=1)
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -138,16 +102,7 @@ def test_latitude_and_longitude_columns(saved):
         (MATRIX.format("UPPER_ROW", "1 2 3 4 5"), "needs 6 weights, but there are 5"),
         (MATRIX.format("UPPER_ROW", "1 2 3 4 5 6x"), "Line 6: '6x'"),
         (MATRIX.format("FULL_MATRIX", "0 1 2 3 " * 4), "ATSP"),
-        ("Dear reader,\nthis is a letter.\n", "neither"),
-        ("", "neither"),
-        (b"\x89PNG\0\0\0\0", "not a text file"),
         (gzip.compress(COORDS.encode(), mtime=0)[:-20], "gzip"),
-        (rows("{x} {y} 7.5"), "`id x y` or `x y z`"),
-        (rows("{x} {y}", "6\n"), "count is 6"),
-        (CSV.replace("30.5", "#N/A"), "Line 3: '#N/A'"),
-        (CSV.replace("30.5", "#DIV/0!"), "Line 3"),
-        (CSV.replace("400", "4oo"), "Line 5: '4oo'"),
-        (rows("{x} {y}").replace("0.5 0", "0.5 o", 1), "Line 1"),
     ],
     ids=lambda value: value if len(value) < 40 and isinstance(value, str) else "",
 )
@@ -171,84 +126,19 @@ def test_rounding_that_wipes_out_distances_gets_a_warning(saved, caplog):
     assert "rounding" in caplog.text
 
 
-PIECES = st.sampled_from(
-    [
-        "",
-        "\n",
-        " ",
-        "-",
-        "1e999",
-        "nan",
-        "9" * 30,
-        ":",
-        ",",
-        ";",
-        '"',
-        "\0",
-        "EOF",
-        "x",
-        "0",
-        "é",
-        ".",
-    ]
-)
+def test_inf_forbids_an_edge_and_a_last_digit_is_rounding(saved):
+    assert read_instance(saved(MATRIX.format("UPPER_ROW", "inf 2 3\nInf 5 6"))).uses_forbidden(
+        range(4)
+    )
+    costs = "0 5.01 6 7 5.02 0 8 9 6 8 0 4 7 9 4 0"
+    assert read_instance(saved(MATRIX.format("FULL_MATRIX", costs))).distance(1, 0) == 5.01
+    declared = MATRIX.format("FULL_MATRIX", costs).replace("TSP", "ATSP")
+    assert not read_instance(saved(declared)).symmetric
 
 
-@settings(max_examples=600)
-@given(
-    original=st.sampled_from(
-        [
-            COORDS,
-            MATRIX.format("UPPER_ROW", "1 2 3 4 5 6"),
-            CSV,
-            rows("{i} {x} {y}", "5\n"),
-            "1\n3\n2\n5\n4\n",
-        ]
-    ),
-    edits=st.lists(
-        st.tuples(st.integers(0, 200), st.integers(0, 12), PIECES | st.text(max_size=3)),
-        min_size=1,
-        max_size=4,
-    ),
-)
-def test_any_edit_gives_an_instance_or_a_clear_error(saved, original, edits):
-    for place, cut, piece in edits:
-        place %= len(original) + 1
-        original = original[:place] + piece + original[place + cut :]
-    path = saved(original.encode(errors="replace"))
-    for read in (
-        lambda: (found := read_instance(path)).length(range(found.n)),
-        lambda: sum(read_tour(path, 5)),
-    ):
-        try:
-            assert read() >= 0
-        except InputError as error:
-            assert str(error).startswith(f"{path}: ")
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "1 3 2 5 4",
-        "0\n2\n1\n4\n3\n",
-        "5\n0 2 1 4 3",
-        "5\n1 3 2 5 4",
-        "1,3,2,5,4,1",
-        "[0, 2, 1, 4, 3]",
-        "TOUR_SECTION\n1 3 2\n5 4 -1\nEOF",
-    ],
-)
-def test_tour_forms(saved, text):
-    assert read_tour(saved(text), 5).tolist() == [0, 2, 1, 4, 3]
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [("1 2 3 4", "has 4 cities"), ("1 2 3 3 5", "city 3 twice"), ("1 2 3 4 9", "city 9")],
-)
-def test_bad_tours(saved, text, cause):
-    with pytest.raises(InputError, match=cause):
-        read_tour(saved(text), 5)
+def test_other_text_in_a_legacy_encoding_is_refused_by_name(saved):
+    with pytest.raises(InputError, match="Line 2 is not UTF-8"):
+        read_text(saved('a = 1\ntitle = "Рой"'.encode("cp1251")))
 
 
 def test_what_is_written_reads_back(saved):
@@ -271,7 +161,8 @@ def test_every_catalogue_instance_loads_but_the_one_with_fixed_edges():
             with pytest.raises(InputError, match="FIXED_EDGES"):
                 harness.load_instance(entry.name)
         else:
-            assert harness.load_instance(entry.name.upper()).n == entry.n
+            instance = harness.load_instance(entry.name.upper())
+            assert (instance.n, instance.forbidden_from) == (entry.n, None), entry.name
 
 
 @pytest.mark.parametrize(
