@@ -2,10 +2,11 @@
 
 import os
 import statistics
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from harness.errors import InputError, log
 from harness.problem.formats.decoding import about, read_text
 from harness.problem.instance import Instance
 
-Table = str | os.PathLike[str] | pd.DataFrame
+Table: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 """A CSV file, or the same columns as a DataFrame."""
 
 _INSTANCE = ("instance", "instancename", "problem", "name")
@@ -174,7 +175,7 @@ def _our_rows(sheet: Sheet, names: Names, what: str) -> list[tuple[str, Row]]:
 
 
 def _loosely(name: str) -> str:
-    name = name.casefold().removesuffix(".gz")
+    name = unicodedata.normalize("NFC", name).casefold().removesuffix(".gz")
     for suffix in (".tsp", ".atsp", ".csv", ".txt"):
         name = name.removesuffix(suffix)
     return name

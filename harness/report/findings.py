@@ -16,8 +16,25 @@ class Findings:
         self.comparison = comparison
         self.runs = comparison.details
         self.instances: list[str] = list(self.runs.instance.unique())
+        self._study = comparison.meta.get("study") or {}
         self.many = len(self.instances) >= MANY_INSTANCES
         self.timed = bool(self.runs.budget_seconds.notna().all())
+
+    @cached_property
+    def verdict(self) -> str:
+        """A study's is about its claims."""
+        return self._study.get("verdict") or self.comparison.verdict
+
+    @cached_property
+    def advice(self) -> list[str]:
+        return [] if self._study else self.comparison.advice
+
+    @cached_property
+    def has_overview(self) -> bool:
+        """A study has none if its experiments differ in their solvers."""
+        if self.runs.empty:
+            return False
+        return not self._study or len(self.shared) == len(self.instances)
 
     @cached_property
     def cells(self) -> pd.DataFrame:

@@ -17,8 +17,9 @@ _EXAMPLE_TOURS = 3
 
 
 def opening_plot(findings: Findings) -> Plot | None:
+    """None if there are no mean gaps that can be compared."""
     solvers = _drawn_solvers(findings)
-    if not solvers:
+    if not (solvers and findings.has_overview and len(findings.shared)):
         return None
     return overall_plots.at_a_glance(findings, solvers, Palette(findings.runs.solver))
 

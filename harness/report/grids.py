@@ -190,8 +190,8 @@ def by_instance(findings: Findings, with_spread: bool = False) -> Grid:
     for cell in reported.itertuples():
         at = columns[cell.solver + REPORTED]
         rows[places[cell.instance]][at] = text.gap(cell.gap_mean, digits) + spread(cell)
-    closing = _closing_rows(findings)
-    if len(findings.solvers) > 1 and len(findings.shared):
+    closing = _closing_rows(findings) if findings.has_overview else []
+    if closing and len(findings.solvers) > 1 and len(findings.shared):
         bold |= {(len(rows), 2 + place) for place in _unbeaten(findings)}
     return Grid(["instance", "cities", *labels], rows + closing, 1, frozenset(bold), len(closing))
 

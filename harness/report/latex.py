@@ -35,6 +35,8 @@ def tables(findings: Findings) -> str:
     """The results by instance, the overview and the overall tests. A long table comes last."""
     if findings.runs.empty:
         return _file([])
+    if not findings.has_overview:
+        return _file(_results(findings))
     results, overview = _results(findings), _overview(findings)
     pairs = grids.head_to_head(findings)
     caption = " ".join([findings.comparison.verdict, notes.pairs(findings), *_warnings(findings)])

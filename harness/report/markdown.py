@@ -8,15 +8,16 @@ from harness.report.text import markdown_text
 
 def tables(findings: Findings) -> str:
     comparison = findings.comparison
-    parts = [f"**{markdown_text(comparison.verdict)}**"]
+    parts = [f"**{markdown_text(findings.verdict)}**"]
     alerts = [*notes.news(findings), *notes.warnings(findings)]
     parts += map(markdown_text, alerts)
     if findings.runs.empty:
         return "\n\n".join(parts) + "\n"
-    parts += ["## Overall", markdown_text(notes.setup(findings)), _table(grids.overview(findings))]
-    key = f"{notes.gap_source(findings)} {notes.measures(findings)}"
-    parts += map(markdown_text, [key, *notes.remarks(findings)])
-    if len(comparison.overall):
+    setup = f"{notes.setup(findings)} {notes.gap_source(findings)}"
+    parts += map(markdown_text, [setup, *notes.remarks(findings)])
+    if findings.has_overview:
+        parts += ["## Overall", _table(grids.overview(findings)), notes.measures(findings)]
+    if findings.has_overview and len(comparison.overall):
         parts.append(_table(grids.head_to_head(findings, all_pairs=True)))
         parts.append(markdown_text(notes.pairs(findings)))
     parts += ["## Mean gap by instance", _table(grids.by_instance(findings)), notes.bold(findings)]

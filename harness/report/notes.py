@@ -47,6 +47,8 @@ def _budget(runs: pd.DataFrame) -> str:
         return f"{budgets[0]} a run"
     if per_city.notna().all() and per_city.max() < per_city.min() * (1 + 1e-6):
         return f"{per_city.min():g} ms per city a run"
+    if len(budgets) <= _MOST_NAMED:
+        return f"{' or '.join(budgets)} a run"
     return f"from {budgets[0]} to {budgets[-1]} a run"
 
 
@@ -57,6 +59,8 @@ def gap_source(findings: Findings) -> str:
     if len(parts) > 1:
         parts = [f"{text.REFERENCES[str(source)]} on {_some(names)}" for source, names in groups]
     words = f"Gaps are in % above {'; '.join(parts) or 'the optimum'}."
+    if not findings.has_overview:
+        return words
     if not len(findings.shared) and len(findings.solvers) > 1:
         words += " No instance has tours from every solver, so the means cannot be compared."
     elif 0 < len(findings.shared) < len(findings.instances):
@@ -177,7 +181,8 @@ def _failures(findings: Findings) -> list[str]:
 
 def warnings(findings: Findings) -> list[str]:
     """What belongs beside the verdict, wherever it is shown."""
-    return [*findings.comparison.caveats, *_impossible_bests(findings)]
+    caveats = findings.comparison.caveats
+    return [*caveats, *_impossible_bests(findings), *_impossible_reports(findings)]
 
 
 def _impossible_bests(findings: Findings) -> list[str]:
@@ -188,6 +193,22 @@ def _impossible_bests(findings: Findings) -> list[str]:
     return [
         f"The best known length is below the Held-Karp bound on {_some(impossible.instance)}, so "
         "no tour has it. Is it in other units, or for distances that are rounded differently?"
+    ]
+
+
+def _impossible_reports(findings: Findings) -> list[str]:
+    reported = findings.reported
+    if reported.empty:
+        return []
+    instances = findings.runs.drop_duplicates("instance").set_index("instance")
+    least = reported.instance.map(instances.optimum.fillna(instances.bound))
+    impossible = reported[reported.length_mean * (1 + gaps.MOST_ROUNDING) < least]
+    if impossible.empty:
+        return []
+    return [
+        f"The reported mean of {listed(impossible.solver, _MOST_NAMED)} is shorter than any tour "
+        f"can be on {_some(impossible.instance.drop_duplicates())}. Is it a gap and not a length, "
+        "or for distances that are rounded differently?"
     ]
 
 

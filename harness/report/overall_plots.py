@@ -161,8 +161,9 @@ def final_gaps(cells: pd.DataFrame, palette: Palette) -> Plot:
     for place, (solver, rows) in enumerate(cells.groupby("solver", sort=False)):
         gaps = np.sort(rows.gap_mean.dropna())
         shares = np.append(np.arange(len(gaps) + 1), len(gaps)) / len(rows)
-        look = palette.line(str(solver)) | {"markevery": (0.03 * place, 0.3)}
-        panel.step([every_gap.min(), *gaps, every_gap.max()], shares, where="post", **look)
+        corners = [every_gap.min(), *gaps, every_gap.max()]
+        marks = 0.03 * place, 0.3
+        panel.step(corners, shares, where="post", markevery=marks, **palette.line(str(solver)))
     style.gap_axis(panel, "x", list(every_gap))
     panel.set(xlabel="gap (%)", ylabel="share of instances", ylim=(-0.03, 1.03))
     palette.legend(figure, cells.solver.unique())

@@ -69,9 +69,9 @@ def write_page(
         lstrip_blocks=True,
     )
     html = environment.get_template("page.html").render(
-        verdict=study.get("verdict") or tuning.get("verdict") or comparison.verdict,
+        verdict=tuning.get("verdict") or findings.verdict,
         warnings=comparison.run_warnings if study or tuning else notes.warnings(findings),
-        advice=[] if study or tuning else comparison.advice,
+        advice=[] if tuning else findings.advice,
         comparison=comparison,
         findings=findings,
         notes=notes,

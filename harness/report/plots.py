@@ -84,8 +84,9 @@ def draw_arrivals(
     for place, (solver, each) in enumerate(moments.items()):
         reached = np.clip(each[np.isfinite(each)], start, end)
         shares = np.append(np.arange(len(reached) + 1), len(reached)) / len(each)
-        look = palette.line(solver) | {"markevery": (0.03 * place, 0.4)}
-        panel.step(np.concatenate([[start], reached, [end]]), shares, where="post", **look)
+        corners = np.concatenate([[start], reached, [end]])
+        marks = 0.03 * place, 0.4
+        panel.step(corners, shares, where="post", markevery=marks, **palette.line(solver))
     style.log_axis(panel, "x")
     panel.set(ylabel="share of runs", ylim=(-0.03, 1.03), xlim=(start, end))
 
@@ -117,8 +118,8 @@ def draw_series(panel: Axes, runs: pd.DataFrame, name: str, palette: Palette) ->
         end = max(points[-1, axis] for points in found)
         grid = np.linspace(start, end, 80)
         values = [np.interp(grid, points[:, axis], points[:, curves.VALUE]) for points in found]
-        look = palette.line(solver) | {"markevery": (5 * place % 20, 20)}
-        panel.plot(grid, np.mean(values, axis=0), **look)
+        marks = 5 * place % 20, 20
+        panel.plot(grid, np.mean(values, axis=0), markevery=marks, **palette.line(solver))
         drawn.append(solver)
     panel.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: style.compact(value)))
     panel.set_xlabel(AXIS_NAMES[axis])

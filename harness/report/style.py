@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib import ticker
@@ -20,7 +20,6 @@ from harness.report.text import significant
 
 WIDTH = 10.5
 """Of a figure, in inches."""
-Which = Literal["x", "y"]
 
 # Okabe and Ito's colours, then Paul Tol's. Twelve cannot all differ to every eye, so dashes and
 # markers differ too.
@@ -124,7 +123,7 @@ def panels(
     return figure, axes
 
 
-def log_axis(panel: Axes, which: Which, linear_below: float | None = None) -> None:
+def log_axis(panel: Axes, which: str, linear_below: float | None = None) -> None:
     """A log scale with plain numbers; or, for gaps, one that is linear near zero."""
     axis = panel.xaxis if which == "x" else panel.yaxis
     set_scale = panel.set_xscale if which == "x" else panel.set_yscale
@@ -136,7 +135,7 @@ def log_axis(panel: Axes, which: Which, linear_below: float | None = None) -> No
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def gap_axis(panel: Axes, which: Which, gaps: Sequence[float], top: float | None = None) -> None:
+def gap_axis(panel: Axes, which: str, gaps: Sequence[float], top: float | None = None) -> None:
     """Gaps can span from 0 to thousands, so a wide range gets a log scale with room for 0.
 
     A gap is negative where a best known length was beaten.

@@ -29,10 +29,10 @@ Part = Text | Table
 def show(comparison: Comparison, console: Console) -> None:
     """The verdict and the overall tables; then each instance or, of many, the exceptions."""
     findings = Findings(comparison)
-    verdict = plain(comparison.verdict, "bold")
+    verdict = plain(findings.verdict, "bold")
     alerts = [plain(words, "bold green") for words in notes.news(findings)]
     alerts += [plain(words, "yellow") for words in notes.warnings(findings)]
-    advice = [plain(words, "yellow") for words in comparison.advice]
+    advice = [plain(words, "yellow") for words in findings.advice]
     body = _fitted(findings, console, MOST_LINES - _height([verdict, *alerts, *advice], console))
     parts = [verdict, *alerts, *body, *advice]
     if not findings.many and _height(parts, console) > MOST_LINES:
@@ -58,6 +58,29 @@ def _body(findings: Findings, most: int) -> Iterator[Part]:
     """`most` is the number of rows that a table of details may have."""
     if findings.runs.empty:
         return
+    if findings.has_overview:
+        yield from _overall(findings, most)
+    if not findings.many:
+        yield from _instances(findings)
+    elif findings.has_overview:
+        yield from _exceptions(findings, min(most, _MOST_EXCEPTIONS))
+    else:
+        yield plain(f"{notes.setup(findings)} summary.csv and report.html have the results.")
+    if (reported := grids.reported(findings)).rows:
+        yield _BLANK
+        yield from _cut(reported, max(most, 2), REPORTED_FILE)
+        yield plain(notes.REPORTED, "dim")
+    yield _BLANK
+    yield plain(notes.gap_source(findings), "dim")
+    if most and findings.has_overview:
+        yield plain(notes.measures(findings), "dim")
+    if most and len(findings.comparison.tests):
+        yield plain(findings.comparison.method, "dim")
+    yield from map(plain, notes.remarks(findings))
+    yield from _troubles(findings.comparison, most // 3 if findings.many else most)
+
+
+def _overall(findings: Findings, most: int) -> Iterator[Part]:
     yield _BLANK
     yield Text.assemble(plain("Overall", "bold"), plain(f": {notes.setup(findings)}"))
     solvers_shown = max(2 * most, _FEWEST_SOLVERS) if findings.many else len(findings.solvers)
@@ -65,22 +88,6 @@ def _body(findings: Findings, most: int) -> Iterator[Part]:
     if most and len(findings.instances) > 1 and (pairs := grids.head_to_head(findings)).rows:
         yield _BLANK
         yield from _cut(pairs, most, "overall.csv")
-    if findings.many:
-        yield from _exceptions(findings, min(most, _MOST_EXCEPTIONS))
-    else:
-        yield from _instances(findings)
-    if (reported := grids.reported(findings)).rows:
-        yield _BLANK
-        yield from _cut(reported, max(most, 2), REPORTED_FILE)
-        yield plain(notes.REPORTED, "dim")
-    yield _BLANK
-    yield plain(notes.gap_source(findings), "dim")
-    if most:
-        yield plain(notes.measures(findings), "dim")
-    if most and len(findings.comparison.tests):
-        yield plain(findings.comparison.method, "dim")
-    yield from map(plain, notes.remarks(findings))
-    yield from _troubles(findings.comparison, most // 3 if findings.many else most)
 
 
 def _exceptions(findings: Findings, most: int) -> Iterator[Part]:

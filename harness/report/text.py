@@ -126,7 +126,8 @@ def _caption(cells: list[Row]) -> str:
     if pd.notna(first.best_above_bound):
         caption += f"; the best tour is within {at_most(first.best_above_bound)}% of optimal"
     if outside := [cell.solver for cell in cells if cell.outside_design]:
-        caption += f"; {OUTSIDE_DESIGN} not a size that {listed(outside, 4)} was designed for"
+        verb = "was" if len(outside) == 1 else "were"
+        caption += f"; {OUTSIDE_DESIGN} not a size that {listed(outside, 4)} {verb} designed for"
     return caption
 
 

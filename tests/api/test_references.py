@@ -27,6 +27,11 @@ def test_best_lengths_as_people_save_them(tmp_path, content):
     assert read_best(file_of(tmp_path, content), NAMES) == {"a": 1234.5, "b": 20}
 
 
+def test_accents_match_however_they_are_composed(tmp_path):
+    names = Names([("Zu\u0308rich", "z")])
+    assert read_best(file_of(tmp_path, "instance,length\nZ\u00fcrich,5\n"), names) == {"z": 5}
+
+
 def test_a_data_frame_serves_as_a_table():
     assert read_best(pd.DataFrame({"instance": ["007"], "length": [3.25]}), NAMES) == {"c": 3.25}
 

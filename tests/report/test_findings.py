@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import harness
@@ -121,6 +122,23 @@ def test_a_bound_is_rounded_up_and_shows_an_impossible_best(tmp_path):
         assert "the best tour found is within 0.71% of optimal" in output
     change(tmp_path, best={digest: 99.3})
     assert "below the Held-Karp bound on x" in said(harness.load_results(tmp_path))
+
+
+def test_a_reported_mean_below_the_optimum_is_doubted(tmp_path):
+    made_up({("a", "grid:4x4"): [1600]}, tmp_path)
+    table = pd.DataFrame({"solver": ["X", "Y"], "instance": "grid:4x4", "mean": [0.5, 1600]})
+    results = harness.load_results(tmp_path, reported=table)
+    assert "The reported mean of X is shorter than any tour can be" in said(results)
+
+
+def test_a_study_of_unlike_experiments_has_no_overview(tmp_path):
+    made_up({("a", "x"): SHORT, ("b", "x"): LONG, ("c", "y"): SHORT}, tmp_path)
+    change(tmp_path, study={"verdict": "Of 1 claim: 1 reproduced."})
+    results = harness.load_results(tmp_path)
+    assert said(results).startswith("Of 1 claim: 1 reproduced.")
+    for output in everywhere(results):
+        assert "Overall" not in output
+        assert "average" not in output
 
 
 def test_places_are_shortened():
