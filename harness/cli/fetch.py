@@ -10,7 +10,7 @@ def command(
     from harness.problem import catalog
     from harness.problem.fetch import fetch
 
-    entries = []
+    entries: list[catalog.Entry] = []
     for name in names:
         members = catalog.suite(name) if catalog.is_suite(name) else [name]
         entries += map(catalog.find, members)

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -39,6 +40,7 @@ _LOOKALIKES = {
     "\xa0": " ", "\u2009": " ", "\u202f": " ", "\u3000": " ", "\x0c": " ",
     "\x1a": "", "\ufeff": "", "\u200b": "", "\u200e": "", "\u200f": "",
 }  # fmt: skip
+_FULL_WIDTH = re.compile("[－．０-９]+")
 _FENCE = re.compile(r"^[ \t]*(?:```|~~~).*$", re.MULTILINE)
 
 
@@ -140,10 +142,12 @@ def check_stated_size(path: Path) -> None:
 
 
 def plain(text: str) -> str:
-    """With one kind of line end, space and minus sign, and nothing invisible."""
+    """With one kind of line end, space, digit and minus sign, and nothing invisible."""
     for odd, usual in _LOOKALIKES.items():
         if odd in text:
             text = text.replace(odd, usual)
+    if not text.isascii():
+        text = _FULL_WIDTH.sub(lambda digits: unicodedata.normalize("NFKC", digits[0]), text)
     return text
 
 
@@ -178,5 +182,5 @@ def _encoding(data: bytes) -> str:
     if even > len(head) / 4 > odd:
         return "utf-16-be"
     if even or odd:
-        raise NoInstance("It is not a text file.")
+        raise NoInstance("It is not a text file: it has zero bytes in it.")
     return "utf-8"

@@ -43,8 +43,8 @@ def read_frame(frame: "pd.DataFrame", reading: Reading, name: str) -> Found:
         _check_headings(headings, len(frame))
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     if untitled:  # A table with no header counts its columns from 1.
-        places = {heading: str(place) for place, heading in enumerate(headings, 1)}
-        columns = tuple((role, places.get(word, word)) for role, word in reading.columns)
+        numbers = {heading: str(place) for place, heading in enumerate(headings, 1)}
+        columns = tuple((role, numbers.get(word, word)) for role, word in reading.columns)
         return read_table(table_of_values(rows), replace(reading, columns=columns), name)
     if any(map(is_total, labels)) or set(labels) >= set(headings):
         rows = [[label, *row] for label, row in zip(labels, rows, strict=True)]

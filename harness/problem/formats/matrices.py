@@ -108,7 +108,12 @@ def read_matrix(table: Table, reading: Reading, name: str) -> Found | None:
     layouts = [layout for layout in _layouts(table) if _allowed(layout, reading)]
     fitting = [(layout, shape) for layout in layouts if (shape := _shape(layout, reading))]
     if not fitting:
-        return _read_wrapped(table, reading, name) or _refuse_near_miss(layouts, reading)
+        if tidied := _with_labels_first(table):
+            return read_matrix(tidied, reading, name)
+        found = _read_wrapped(table, reading, name)
+        if found is None:
+            _refuse_near_miss(layouts, reading)
+        return found
     layout, shape = _choose(fitting)
     costs = _full(layout, reading, name) if shape == "full" else _half(layout, shape, reading, name)
     _check_size_lines(layout, len(costs))
@@ -311,27 +316,34 @@ def _filled_rows(layout: _Layout) -> Sequence[Row]:
 
 
 def _choose(fitting: list[tuple[_Layout, str]]) -> tuple[_Layout, str]:
-    if len(fitting) == 1:
-        return fitting[0]
+    """Whole numbers along the edge may fit both as labels and as one more city's distances."""
     bare = [fit for fit in fitting if not fit[0].has_numbers_for_labels]
     labelled = [fit for fit in fitting if fit[0].has_numbers_for_labels]
     if not bare or not labelled:
         return max(fitting, key=lambda fit: (fit[0].labels_match, len(fit[0].above)))
     layout, as_distances = labelled[-1][0], bare[0][0].sample
     labels = layout.header or [layout.label(row) for row in layout.body[:_SAMPLE_ROWS]]
-    corner, next_on_diagonal = as_distances[0][:1], as_distances[1][1:2]
-    if layout.labels_match and not any(map(is_number, corner)):
-        if corner != next_on_diagonal or _count_up(labels):
-            return labelled[-1]
     numbers = [any_number(label) or 0 for label in labels]
-    in_order = numbers == sorted(numbers) and len(labels) >= _FEWEST_IN_ORDER_BY_DESIGN
-    counted = _count_up(labels) and len(labels) > 3
-    if not (counted or in_order) or _is_cities_on_a_line(bare[0][0]):
-        return bare[-1]
+    counted, rising = _count_up(labels), numbers == sorted(numbers)
+    corner, next_on_diagonal = as_distances[0][:1], as_distances[1][1:2]
+    if layout.labels_match and not any(map(is_number, corner)) and corner != next_on_diagonal:
+        if rising or not _is_like_distances(numbers, layout):
+            return labelled[-1]
+    elif layout.labels_match and corner == [""] and counted:
+        return labelled[-1]
+    else:
+        by_design = len(labels) >= (4 if counted else _FEWEST_IN_ORDER_BY_DESIGN)
+        if not (rising and by_design) or _is_cities_on_a_line(bare[0][0]):
+            return bare[-1]
     raise InputError(
-        "The numbers along the matrix's edge count up, so they could be labels or distances. "
+        "The numbers along the matrix's edge could be labels or distances. "
         f"To say which, with yes or no, {how_to_say(labels='yes')}."
     )
+
+
+def _is_like_distances(numbers: list[float], layout: _Layout) -> bool:
+    costs = [cost for values in layout.sample for cost in map(any_number, values) if cost]
+    return bool(costs) and min(costs) / 10 <= min(numbers) and max(numbers) <= 10 * max(costs)
 
 
 def _is_cities_on_a_line(layout: _Layout) -> bool:
@@ -432,6 +444,22 @@ def _check_size_lines(layout: _Layout, n: int) -> None:
         raise InputError(f"Its header names {len(labels)} cities, but the matrix has {n}.")
 
 
+def _with_labels_first(table: Table) -> Table | None:
+    """A labelled matrix without its columns of notes, and with its labels at the left."""
+    if len(table.rows) <= 3 or table.rows[0].width < len(table.rows) - 1:
+        return None
+    header, body = table.rows[0], table.rows[1:]
+    columns = range(max(header.width, body[0].width))
+    cities = {heading for heading in header.cells if is_text(heading)}
+    sample = list(body[:_SAMPLE_ROWS])
+    labels = [column for column in columns if all(row.cell(column) in cities for row in sample)]
+    kept = labels[:1] + [column for column in columns if not mostly(is_text, sample, column)]
+    if not labels or kept == list(columns) or len(kept) != len(body) + 1:
+        return None
+    rows = [Row(row.line, [row.cell(column) for column in kept]) for row in table.rows]
+    return Table(rows, table.delimiter)
+
+
 def _read_wrapped(table: Table, reading: Reading, name: str) -> Found | None:
     """A size n, then n * n numbers in lines of any length."""
     sizes = _sizes(table.rows[0]) if table.rows else []
@@ -450,7 +478,7 @@ def _read_wrapped(table: Table, reading: Reading, name: str) -> Found | None:
 
 def _refuse_near_miss(layouts: list[_Layout], reading: Reading) -> None:
     """A damaged matrix must not go on to be read as points."""
-    for layout in reversed(layouts):
+    for layout in sorted(reversed(layouts), key=lambda layout: layout.has_numbers_for_labels):
         widths = [len(values) for values in layout.sample]
         width = max(set(widths), key=widths.count)
         near_diagonal = [

@@ -77,6 +77,10 @@ def _cut_up(table: Table, reading: Reading, name: str) -> _Parts:
     rows = list(table.rows)
     header = _naming_header(table, rows, reading)
     start = _first_point(table, rows, header)
+    if start is None and header is not None and len(header.filled) > 1:
+        raise NoInstance("It has a header, but neither points nor a matrix under it.")
+    if not rows:
+        raise NoInstance("It is empty, so it is neither a list of points nor a matrix.")
     if start is None:
         raise NoInstance("It holds neither TSPLIB sections, a list of points nor a matrix.")
     stop = len(rows)
@@ -120,7 +124,7 @@ def _naming_header(table: Table, rows: list[Row], reading: Reading) -> Row | Non
     above_points = [row for row in head if row.line < end and not _is_single_number(row)]
     if not candidates and above_points and _other_header(above_points, 2):
         return None  # A remark does not outrank a real header.
-    header = (candidates or remarks or [first])[-1]
+    header = (candidates or remarks)[-1] if candidates or remarks else first
     is_title = header is not None and len(header.filled) == 1
     if is_title and _other_header([row for row in above_points if row.line > after], 2):
         return None

@@ -1,6 +1,10 @@
-"""TSPLIB problems (Reinelt, "TSPLIB 95"), from text or from the tsplib95 package's objects."""
+"""Reads TSPLIB problems. The only module that uses tsplib95.
 
-from collections.abc import Mapping, Sequence
+tsplib95 accepts nearly anything and miscomputes GEO, so it gets tidied text, what it returns is
+checked, and distances come from our own kernels.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -29,10 +33,12 @@ _TRIANGLES = {
 }
 _CONSTRAINTS = ("VEHICLES", "SALESMEN", "CAPACITY", "FIXED_EDGES", "EDGE_DATA_FORMAT")
 _HARMLESS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "TOUR_SECTION")
+# tsplib95 makes a Python object of each number. Beyond this many, NumPy's reading is used.
+_MOST_NUMBERS_PARSED = 200_000
 
 
 class Problem(Protocol):
-    """What is used of a tsplib95 problem. Its own distances are not: it miscomputes GEO."""
+    """What is used of a tsplib95 problem."""
 
     name: str | None
     dimension: int
@@ -80,11 +86,11 @@ def read_problem(text: str, name: str) -> Instance:
     section, n = parts.sections[needed], parts.dimension()
     if weight_type != "EXPLICIT":
         axes = 3 if weight_type.endswith("3D") else 2
-        return _from_coords(_node_rows(section, axes, n), weight_type, name)
+        return _from_coords(_parsed_coords(_node_rows(section, axes, n)), weight_type, name)
     if n is None:
         raise InputError("DIMENSION is missing, and an explicit matrix needs it.")
     check_size(n, explicit=True)
-    return _from_weights(section.numbers(allow_inf=True), n, parts, name)
+    return _from_weights(_parsed_weights(section.numbers(allow_inf=True)), n, parts, name)
 
 
 def from_problem(problem: Problem) -> Instance:
@@ -97,12 +103,39 @@ def from_problem(problem: Problem) -> Instance:
     check_header(header)
     name, weight_type = problem.name or "problem", header.word("EDGE_WEIGHT_TYPE")
     if weight_type == "EXPLICIT":
-        values = np.array([value for row in problem.edge_weights for value in row], np.float64)
-        return Instance.from_matrix(_matrix(values, problem.dimension, header), name)
+        matrix = _matrix(_weights_of(problem), problem.dimension, header)
+        return Instance.from_matrix(matrix, name, even_out=header.word("TYPE") != "ATSP")
     nodes = problem.node_coords
     if not nodes or len(nodes) != problem.dimension:
         raise InputError(f"The problem has {len(nodes)} cities, and DIMENSION {problem.dimension}.")
-    return _from_coords([nodes[city] for city in sorted(nodes)], weight_type, name)
+    return _from_coords(_coords_of(problem), weight_type, name)
+
+
+def _parse(section: str, lines: Iterable[str]) -> Problem:
+    import tsplib95  # It takes a while, as it imports networkx.
+
+    return tsplib95.parse("\n".join([section, *lines, "EOF\n"]))
+
+
+def _parsed_coords(rows: np.ndarray) -> ArrayLike:
+    if rows.size > _MOST_NUMBERS_PARSED:
+        return rows
+    lines = (" ".join(map(repr, [city, *row])) for city, row in enumerate(rows.tolist(), 1))
+    return _coords_of(_parse("NODE_COORD_SECTION", lines))
+
+
+def _parsed_weights(values: np.ndarray) -> np.ndarray:
+    if not 0 < values.size <= _MOST_NUMBERS_PARSED:
+        return values
+    return _weights_of(_parse("EDGE_WEIGHT_SECTION", [" ".join(map(repr, values.tolist()))]))
+
+
+def _coords_of(problem: Problem) -> list[Sequence[float]]:
+    return [problem.node_coords[city] for city in sorted(problem.node_coords)]
+
+
+def _weights_of(problem: Problem) -> np.ndarray:
+    return np.array([value for row in problem.edge_weights for value in row], np.float64)
 
 
 def _from_coords(coords: ArrayLike, weight_type: str, name: str) -> Instance:

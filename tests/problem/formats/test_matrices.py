@@ -61,6 +61,8 @@ def alphabet():
         str(np.array(COSTS)),
         "D = [0 12 25 31; 12 0 47 58; 25 47 0 69; 31 58 69 0];",
         FRAME.to_json(),
+        FRAME.assign(town=list("ABCD"), note="by road").to_csv(index=False),
+        BARE.replace("25", "２５"),
     ],
 )
 def test_forms_of_one_matrix(saved, text):
@@ -116,6 +118,7 @@ def test_forbidden_edges_and_last_digits(saved, caplog):
         (LABELLED.replace("47,58", ",58"), "Line 3 has no distance to city 3"),
         (LABELLED.replace("47,58", "47,58,7"), "Line 3: the matrix needs 4 values here, not 5"),
         (LABELLED.replace("47,58", "-47,58"), "0 or more"),
+        ("#REF!,25,12,31\n25,0,47,58\n12,47,0,69\n31,58,69,0\n", "labels or distances"),
         ("5\n" + BARE, "the size is 5, but 4"),
         (",A,B,C,D,E\nA,0\nB,12,0\nC,25,47,0\nD,31,58,69,0\n", "names 5 cities"),
         (BARE.replace("12", '"1,200"'), "1200"),

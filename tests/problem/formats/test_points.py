@@ -223,12 +223,11 @@ def test_dataframes():
         harness.load_instance(named.replace(40.25, np.nan))
 
 
-def test_loading_imports_no_heavy_library(saved):
-    tsplib = saved("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n" + rows("{i} {x} {y}"), "a.tsp")
+def test_tables_and_generators_import_no_heavy_library(saved):
     program = (
         "import sys, harness\n"
         "for source in sys.argv[1:]: harness.load_instance(source)\n"
         "print(*{'pandas', 'tsplib95', 'networkx', 'openpyxl'} & set(sys.modules))"
     )
-    command = [sys.executable, "-c", program, tsplib, saved(CSV), "uniform:9"]
+    command = [sys.executable, "-c", program, saved(CSV), "uniform:9"]
     assert subprocess.run(command, capture_output=True, check=True).stdout.strip() == b""
