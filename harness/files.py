@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import secrets
 import sys
 from pathlib import Path
 
@@ -18,9 +19,9 @@ def cache_dir() -> Path:
 
 
 def write_file(path: Path, content: str | bytes) -> Path:
-    """Write all of a file or none of it, so that a kill or a full disk leaves the old one in place."""
+    """Write all of a file or none, so that a kill or a full disk leaves the old one in place."""
     data = content.encode(errors="replace") if isinstance(content, str) else content
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
         if path.is_char_device() or path.is_fifo():
             path.write_bytes(data)
@@ -39,8 +40,7 @@ def write_file(path: Path, content: str | bytes) -> Path:
 def slug(text: str) -> str:
     """A safe file name for a user's text. Texts that differ get names that differ."""
     safe = re.sub(r"[^A-Za-z0-9_-]+", "-", text).strip("-")[:60]
-    return (
-        safe
-        if safe == text
-        else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}".lstrip("-")
-    )
+    if safe == text:
+        return safe
+    mark = hashlib.sha256(text.encode()).hexdigest()[:6]
+    return f"{safe}-{mark}" if safe else mark

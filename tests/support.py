@@ -61,7 +61,8 @@ def write_plugin(folder, body, name="mine", extra="", preamble=""):
     path.write_text(
         f"import os, sys, time\nimport numpy as np\nimport harness\n{textwrap.dedent(preamble)}\n"
         f"def solve(run):\n{textwrap.indent(textwrap.dedent(body), '    ')}\n"
-        f"@harness.hookimpl\ndef harness_solvers():\n    return [harness.Solver({name!r}, solve, {extra})]\n"
+        "@harness.hookimpl\ndef harness_solvers():\n"
+        f"    return [harness.Solver({name!r}, solve, {extra})]\n"
     )
     return path
 
@@ -103,7 +104,7 @@ def held_karp(matrix):
 
 
 def made_up(lengths, folder=None, seconds=None, budget=1.0, cpu="test CPU"):
-    """Records of runs with the given lengths, as {(solver, instance): [a length, or None, for each seed]}.
+    """Records of runs, from {(solver, instance): [a length, or None, for each seed]}.
 
     An instance named grid:4x4 has the optimum 1600; any other has none.
     """

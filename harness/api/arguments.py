@@ -11,7 +11,7 @@ from harness.solver.registry import Choice, Registry
 from harness.solver.solver import Solver
 
 Folder = str | os.PathLike[str] | None
-Plugins = Iterable[str | os.PathLike[str]]
+Plugins = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 def several(things: Any) -> list[Any]:
@@ -29,7 +29,8 @@ def find_solvers(plugins: Plugins) -> Registry:
 
 
 def choose_all(solvers: Iterable[str | Solver], plugins: Plugins) -> list[Choice]:
-    registry, choices = find_solvers(plugins), dict[str, Choice]()
+    registry = find_solvers(plugins)
+    choices: dict[str, Choice] = {}
     for choice in map(registry.choose, solvers):
         if choices.setdefault(choice.label, choice).code != choice.code:
             raise InputError(f"Two different solvers are named {choice.label!r}.")

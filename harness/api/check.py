@@ -14,6 +14,7 @@ from harness.solver.registry import Choice
 
 _BUDGET = Budget(seconds=0.5)
 _BRIEF = Budget(seconds=0.1)
+_REPEATS = "same seed, same tour"
 
 
 class Finding(NamedTuple):
@@ -26,10 +27,8 @@ class Finding(NamedTuple):
 def awkward_instances() -> dict[str, list[Instance]]:
     """What tends to break solvers."""
     rng = np.random.default_rng(0)
-    points, line = (
-        rng.integers(1000, size=(30, 2)),
-        np.column_stack([rng.permutation(25) * 10, np.zeros(25)]),
-    )
+    points = rng.integers(1000, size=(30, 2))
+    line = np.column_stack([rng.permutation(25) * 10, np.zeros(25)])
     costs = rng.integers(1, 1000, size=(24, 24))
     return {
         "3 to 8 cities": [generate(f"uniform:{n}") for n in range(3, 9)],
@@ -51,49 +50,43 @@ def check(choice: Choice, backend: Backend) -> Iterator[Finding]:
         return run_once(backend, choice, instance, budget, seed)[1]
 
     size = min(100, max(3, choice.solver.max_cities or 100))
-    plain = Instance.from_coords(
-        np.random.default_rng(0).integers(10_000, size=(size, 2)), "EUC_2D"
-    )
+    points = np.random.default_rng(0).integers(10_000, size=(size, 2))
+    plain = Instance.from_coords(points, "EUC_2D")
     timed = run(plain, _BUDGET)
-    yield _finding(
-        "valid tours", [timed], ("ok", "overran") if timed.length is not None else ("ok",)
-    )
     if timed.length is None:
+        yield _finding("valid tours", [timed])
         return
-    late = timed.status == "overran" or "late" in timed.flags
-    yield Finding(
-        "keeps its budget", "fail" if late else "pass", f"{timed.seconds:.3f} s of {_BUDGET}"
-    )
-    crowded = "extra-threads" in timed.flags
-    yield Finding(
-        "keeps to its threads", "fail" if crowded else "pass", f"{timed.cpu_seconds:.3f} s of CPU"
-    )
-    name = "same seed, same tour"
-    if timed.status == "overran" or choice.solver.timed_only or not choice.solver.deterministic:
-        yield Finding(
-            name,
-            "skip",
-            "it does not stop"
-            if timed.status == "overran"
-            else "it says that it is not repeatable",
-        )
+    yield Finding("valid tours", "pass")
+    is_late = timed.status == "overran" or "late" in timed.flags
+    yield _judged("keeps its budget", is_late, f"{timed.seconds:.3f} s of {_BUDGET}")
+    is_crowded = "extra-threads" in timed.flags
+    yield _judged("keeps to its threads", is_crowded, f"{timed.cpu_seconds:.3f} s of CPU")
+    if timed.status == "overran":
+        yield Finding(_REPEATS, "skip", "it does not stop")
+        return
+    if choice.solver.timed_only or not choice.solver.deterministic:
+        yield Finding(_REPEATS, "skip", "it says that it is not repeatable")
     else:
         steps = Budget(steps=max(1, timed.steps // 20))
-        first, _, again = (run(plain, steps, seed) for seed in (1, 2, 1))
-        if first.tour is None or again.tour is None or np.array_equal(first.tour, again.tour):
-            yield _finding(name, [first, again])
-        else:
-            yield Finding(
-                name, "fail", f"Two runs of {steps} differ. Draw all random numbers from run.rng."
-            )
-    if timed.status != "overran":
-        for name, instances in awkward_instances().items():
-            yield _finding(name, [run(instance, _BRIEF) for instance in instances])
+        yield _repeats(run(plain, steps), run(plain, steps), steps)
+    for name, instances in awkward_instances().items():
+        yield _finding(name, [run(instance, _BRIEF) for instance in instances])
 
 
-def _finding(name: str, results: list[Result], good: tuple[str, ...] = ("ok",)) -> Finding:
+def _repeats(first: Result, again: Result, steps: Budget) -> Finding:
+    if first.tour is None or again.tour is None or np.array_equal(first.tour, again.tour):
+        return _finding(_REPEATS, [first, again])
+    advice = "Draw all random numbers from run.rng."
+    return Finding(_REPEATS, "fail", f"Two runs of {steps} differ. {advice}")
+
+
+def _judged(name: str, has_failed: bool, detail: str) -> Finding:
+    return Finding(name, "fail" if has_failed else "pass", detail)
+
+
+def _finding(name: str, results: list[Result]) -> Finding:
     for result in results:
-        if result.status not in (*good, "skipped"):
+        if result.status not in ("ok", "skipped"):
             return Finding(name, "fail", f"{result.status}: {result.message}")
     if all(result.status == "skipped" for result in results):
         return Finding(name, "skip", results[0].message)

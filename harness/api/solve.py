@@ -1,14 +1,15 @@
 """`solve`."""
 
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from harness.api.arguments import find_solvers
+from harness.api.arguments import Plugins, find_solvers
 from harness.engine.engine import Resources, run_once
 from harness.problem.gap import gap_percent
-from harness.problem.load import load_instance
+from harness.problem.load import Source, load_instance
 from harness.solver.budget import Budget, whole
 from harness.solver.solver import Solver
 
@@ -34,16 +35,18 @@ class Solution:
     message: str
     output: str = field(repr=False)
     """The end of what the solver printed."""
+    stated_best: float | None = None
+    """From the instance's file. Where no optimum is known, the gap is measured from this."""
 
 
 def solve(
     solver: str | Solver,
-    instance: Any,
+    instance: Source,
     *,
     budget: float | str | None = None,
     steps: int | None = None,
     seed: int = 1,
-    plugins: Any = (),
+    plugins: Plugins = (),
     memory: str | int | None = None,
     pin: bool = False,
 ) -> Solution:
@@ -51,27 +54,26 @@ def solve(
     allowance, seed = Budget.of(budget, steps), whole("seed", seed, 0)
     choice = find_solvers(plugins).choose(solver)
     problem = load_instance(instance)
-    backend = Resources(memory=memory, pin=pin).backend()
-    try:
+    with closing(Resources(memory=memory, pin=pin).backend()) as backend:
         setting, result = run_once(backend, choice, problem, allowance, seed)
-    finally:
-        backend.close()
+    stated_best = problem.stated_best if setting.optimum is None else None
     return Solution(
-        choice.label,
-        setting.params,
-        problem.name,
-        problem.n,
-        seed,
-        result.status,
-        result.length,
-        setting.optimum,
-        gap_percent(result.length, setting.optimum),
-        result.seconds,
-        result.steps,
-        result.tour,
-        result.cpu_seconds,
-        result.peak_memory,
-        result.flags,
-        result.message,
-        result.output,
+        solver=choice.label,
+        params=setting.params,
+        instance=problem.name,
+        n=problem.n,
+        seed=seed,
+        status=result.status,
+        length=result.length,
+        optimum=setting.optimum,
+        gap_percent=gap_percent(result.length, setting.optimum or stated_best),
+        seconds=result.seconds,
+        steps=result.steps,
+        tour=result.tour,
+        cpu_seconds=result.cpu_seconds,
+        peak_memory=result.peak_memory,
+        flags=result.flags,
+        message=result.message,
+        output=result.output,
+        stated_best=stated_best,
     )

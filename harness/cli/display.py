@@ -66,11 +66,11 @@ class Display(Watcher):
         share = self._done / max(self._total, 1)
         if not share and self._expected is None:
             return "time left unknown"
-        by_pace = (self._advanced - self._began) / share if share else 0.0
-        whole = (
-            by_pace if self._expected is None else share * by_pace + (1 - share) * self._expected
-        )
-        return f"about {duration(max(1.0, whole * (1 - share) - (time.monotonic() - self._advanced)))} left"
+        whole = (self._advanced - self._began) / share if share else 0.0
+        if self._expected is not None:
+            whole = share * whole + (1 - share) * self._expected
+        left = whole * (1 - share) - (time.monotonic() - self._advanced)
+        return f"about {duration(max(1.0, left))} left"
 
 
 class _Left(ProgressColumn):

@@ -2,7 +2,7 @@ import dataclasses
 import json
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
@@ -10,6 +10,9 @@ from harness.cli import options
 from harness.cli.score import describe
 from harness.errors import InputError
 from harness.files import write_file
+
+if TYPE_CHECKING:
+    from harness.api.solve import Solution
 
 
 def command(
@@ -42,28 +45,36 @@ def command(
         memory=memory,
         pin=pin,
     )
+    _print_remarks(found)
+    if as_json:
+        print(_as_json(found))
+    elif found.length is not None:
+        standing = describe(found.length, found.optimum, found.stated_best)
+        work = f"{found.seconds:.3f} s, {found.steps:,} steps"
+        print(f"{solver} on {found.instance}: {standing}; {work}")
+    if out and found.tour is not None:
+        comment = f"Length {found.length}, by {solver} with seed {seed}"
+        write_file(out, tour_text(found.tour, found.instance, comment))
+    raise Exit(int(found.status in ("invalid", "crashed")))
+
+
+def _print_remarks(found: "Solution") -> None:
+    """What the solver printed, and anything that went wrong."""
     if found.output.strip() not in found.message:
         print(found.output.rstrip(), file=sys.stderr)
-    if found.status != "ok" or found.flags:
-        print(
-            f"{' '.join([found.status, *found.flags]).removeprefix('ok ')}: {found.message}".rstrip(
-                ": "
-            ),
-            file=sys.stderr,
-        )
-    if as_json:
-        facts = dataclasses.asdict(found) | {
-            "tour": None if found.tour is None else (found.tour + 1).tolist()
-        }
-        print(json.dumps({name: value for name, value in facts.items() if name != "output"}))
-    elif found.length is not None:
-        work = f"{found.seconds:.3f} s, {found.steps:,} steps"
-        print(f"{solver} on {found.instance}: {describe(found.length, found.optimum)}; {work}")
-    if out and found.tour is not None:
-        write_file(
-            out,
-            tour_text(
-                found.tour, found.instance, f"Length {found.length}, by {solver} with seed {seed}"
-            ),
-        )
-    raise Exit(int(found.status in ("invalid", "crashed")))
+    faults = found.flags if found.status == "ok" else [found.status, *found.flags]
+    if faults:
+        line = " ".join(faults)
+        if found.message:
+            line += f": {found.message}"
+        print(line, file=sys.stderr)
+
+
+def _as_json(found: "Solution") -> str:
+    facts = dataclasses.asdict(found)
+    del facts["output"]
+    if found.stated_best is None:
+        del facts["stated_best"]
+    if found.tour is not None:
+        facts["tour"] = (found.tour + 1).tolist()
+    return json.dumps(facts)

@@ -1,9 +1,17 @@
 import json
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
 from harness.cli import options
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from harness.solver.solver import Solver
+
+_SOLVER_FACTS = ("name", "description", "paper", "step", "deterministic")
+_PARAMETER_FACTS = ("name", "default", "allowed", "low", "high", "help", "tunable")
 
 
 def command(
@@ -16,54 +24,60 @@ def command(
     """List the solvers, with their parameters, defaults and papers."""
     from harness.api.arguments import find_solvers
     from harness.cli.display import console
-    from harness.report.console import plain, table
-    from harness.solver.params import spell
 
     registry = find_solvers(plugins or [])
-    solvers = (
-        [registry.choose(name).solver for name in names]
-        if names
-        else [s for s, _ in registry.solvers.values()]
-    )
+    solvers = [solver for solver, _ in registry.solvers.values()]
+    if names:
+        solvers = [registry.choose(name).solver for name in names]
     if as_json:
-        print(json.dumps(list(map(_facts, solvers)), indent=1, default=str))
+        print(json.dumps([_facts(solver) for solver in solvers], indent=1, default=str))
         return
     out = console()
-    for facts in map(_facts, solvers):
-        out.print(plain(facts["name"], "bold") + plain(f"  {facts['description']}"))
-        for title, words in (
-            ("Paper", facts["paper"]),
-            ("A step", facts["step"]),
-            ("Limits", "; ".join(facts["limits"])),
-        ):
-            if words:
-                out.print(plain(f"{title}: {words}"))
-        if rows := [
-            [p["name"], spell(p["default"]), p["allowed"], p["help"]] for p in facts["params"]
-        ]:
-            out.print(table(["parameter", "default", "allowed", "meaning"], rows, left=4))
-        out.print()
+    for solver in solvers:
+        _show(solver, out)
 
 
-def _facts(solver: Any) -> dict[str, Any]:
+def _show(solver: "Solver", out: "Console") -> None:
+    from harness.report.console import plain, table
+    from harness.solver.params import fields, spell
+
+    out.print(plain(solver.name, "bold") + plain(f"  {solver.description}"))
+    lines = {"Paper": solver.paper, "A step": solver.step, "Limits": "; ".join(_limits(solver))}
+    for title, words in lines.items():
+        if words:
+            out.print(plain(f"{title}: {words}"))
+    parameters = fields(solver.params).values()
+    if parameters:
+        rows = [[each.name, spell(each.default), each.allowed, each.help] for each in parameters]
+        out.print(table(["parameter", "default", "allowed", "meaning"], rows, left=4))
+    out.print()
+
+
+def _facts(solver: "Solver") -> dict[str, object]:
     from harness.solver.params import fields
 
-    limits = {
-        "symmetric costs only": solver.symmetric_only,
-        "needs coordinates": solver.needs_coords,
-        f"at most {solver.max_cities or 0:,} cities": solver.max_cities,
-        "time budgets only": solver.timed_only,
-        "a seed does not fix its tour": not solver.deterministic,
-    }
-    params = [
-        {
-            key: getattr(field, key)
-            for key in ("name", "default", "allowed", "low", "high", "help", "tunable")
-        }
+    facts: dict[str, object] = {key: getattr(solver, key) for key in _SOLVER_FACTS}
+    facts["limits"] = _limits(solver)
+    facts["params"] = [
+        {key: getattr(field, key) for key in _PARAMETER_FACTS}
         for field in fields(solver.params).values()
     ]
-    facts = {
-        key: getattr(solver, key)
-        for key in ("name", "description", "paper", "step", "deterministic")
-    }
-    return facts | {"limits": [limit for limit, holds in limits.items() if holds], "params": params}
+    return facts
+
+
+def _limits(solver: "Solver") -> list[str]:
+    limits = []
+    if solver.symmetric_only:
+        limits.append("symmetric costs only")
+    if solver.needs_coords:
+        limits.append("needs coordinates")
+    if solver.max_cities:
+        limits.append(f"at most {solver.max_cities:,} cities")
+    if solver.designed_for:
+        fewest, most = solver.designed_for
+        limits.append(f"designed for {fewest:,} to {most:,} cities")
+    if solver.timed_only:
+        limits.append("time budgets only")
+    if not solver.deterministic:
+        limits.append("a seed does not fix its tour")
+    return limits

@@ -1,4 +1,4 @@
-"""Sends jobs to workers, and stores each result as it arrives. What the store holds is not run again."""
+"""Sends jobs to workers, and stores each result as it arrives. Stored runs are not done again."""
 
 import queue
 from collections import deque
@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from harness.engine import machine
 from harness.engine.job import Limits, Result, Setting
@@ -20,6 +21,9 @@ from harness.engine.store.writer import Store
 from harness.problem.instance import Instance
 from harness.solver.budget import Budget, whole
 from harness.solver.registry import Choice
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 class Backend(Protocol):
@@ -61,7 +65,7 @@ class Resources:
     jobs: int | None = None
     memory: str | int | None = None
     pin: bool = False
-    scheduler: Any = None
+    scheduler: "str | Client | None" = None
     fresh: bool = False
     """Whether stored runs are set aside and done again."""
 
@@ -172,16 +176,20 @@ class Engine:
 
     def _send(self) -> None:
         self._waiting.extendleft(reversed(self._retries.pop_due()))
-        # One job waits behind those that run, so that a core does not idle while a result is stored.
-        local = isinstance(self.backend, LocalBackend)
-        while self._waiting and self._in_flight < self.backend.slots + local:
+        most_in_flight = self.backend.slots
+        if isinstance(self.backend, LocalBackend):
+            most_in_flight += 1  # One waits, so that no core idles while a result is stored.
+        while self._waiting and self._in_flight < most_in_flight:
             job = self._waiting.popleft()
             if reason := job.cell.setting.skip:
                 self._keep(job, Result("skipped", reason, machine=machine.describe()))
                 continue
             self._in_flight += 1
             future = self.backend.submit(job.cell.setting, job.seed, job.cell.instance)
-            future.add_done_callback(lambda future, job=job: self._finished.put((job, future)))  # type: ignore[misc]
+            future.add_done_callback(partial(self._note_finished, job))
+
+    def _note_finished(self, job: Job, future: "Future[Result]") -> None:
+        self._finished.put((job, future))
 
     def _keep(self, job: Job, result: Result) -> None:
         self.store.add(job, result)

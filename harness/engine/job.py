@@ -37,17 +37,10 @@ class Setting:
 
     @cached_property
     def _identity(self) -> str:
-        facts = [
-            self.name,
-            self.code,
-            self.params,
-            self.digest,
-            self.budget.seconds,
-            self.budget.steps,
-        ]
-        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[
-            :24
-        ]
+        budget = self.budget
+        facts = [self.name, self.code, self.params, self.digest, budget.seconds, budget.steps]
+        text = json.dumps(facts, sort_keys=True, default=str)
+        return hashlib.sha256(text.encode()).hexdigest()[:24]
 
     def key(self, seed: int) -> str:
         return f"{self._identity}-{seed}"

@@ -59,9 +59,13 @@ def whole(name: str, value: object, low: int, high: int = 10**15) -> int:
 
 def duration(seconds: float) -> str:
     """A length of time, roughly, for a person."""
+    if seconds < 10:
+        return f"{seconds:.2g} s"
     if seconds < 100:
-        return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.2g} s"
-    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+        return f"{seconds:.0f} s"
+    if seconds < 100 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"
 
 
 def _timed(budget: float | str) -> Budget:

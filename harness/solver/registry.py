@@ -67,8 +67,8 @@ class Registry:
         self, plugins: Iterable[str | os.PathLike[str]] = (), vet: Vet | None = None
     ) -> None:
         self.solvers: dict[str, tuple[Solver, Origin]] = {}
-        origins = {str(origin): origin for origin in [*installed_plugins(), *map(_read, plugins)]}
-        for origin in origins.values():
+        origins: list[Origin] = [*installed_plugins(), *map(_read, plugins)]
+        for origin in {str(origin): origin for origin in origins}.values():
             if vet and not origin.trusted and (fault := vet(origin)):
                 log.warning("The plugin %s did not load: %s", origin, fault)
                 continue
@@ -107,7 +107,7 @@ class Registry:
             log.warning(words, solver.name, holder, origin)
 
 
-def installed_plugins() -> list[Origin]:
+def installed_plugins() -> list[EntryPoint]:
     """The built-in solvers come first."""
     points = importlib.metadata.entry_points(group=PROJECT)
     origins = [EntryPoint(point.name, point.value) for point in points]

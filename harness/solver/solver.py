@@ -34,23 +34,18 @@ class Solver:
     skip: Callable[[Instance], str | None] | None = None
     """Gives any other reason why it cannot solve an instance."""
     paper_settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """The paper's parameters by catalogue name, or "*" for any instance. Tuning tries them first."""
+    """The paper's parameters by catalogue name, or "*" for any. Tuning tries them first."""
     warm_up: bool = True
-    """Whether a new worker first runs it briefly on a few cities, off the clock."""
+    """Whether a new worker first runs it briefly on a few made-up cities, off the clock."""
     version: str = ""
-    """Change it to make stored runs stale when something other than the source changes, such as a library."""
+    """Change it to make stored runs stale when something unseen changes, such as a library."""
     designed_for: tuple[int, int] | None = None
     """The fewest and most cities that the method is meant for. Reports mark results beyond them."""
     fixed: Mapping[str, Any] = field(default_factory=dict)
     """Parameter values that take the place of the defaults; see `with_params`."""
 
     def __post_init__(self) -> None:
-        if (
-            not isinstance(self.name, str)
-            or not self.name.strip()
-            or ":" in self.name
-            or not self.name.isprintable()
-        ):
+        if not _is_name(self.name):
             raise ValueError(
                 f"A solver's name must be printable text with no colon, not {self.name!r}."
             )
@@ -58,10 +53,9 @@ class Solver:
             raise TypeError(f"{self.name}: solve must be a function that takes a Run.")
         if not (isinstance(self.params, type) and issubclass(self.params, Params)):
             raise TypeError(f"{self.name}: params must be a subclass of harness.Params.")
-        if required := [
-            name for name, info in self.params.model_fields.items() if info.is_required()
-        ]:
-            raise TypeError(f"{self.name}: the parameter {required[0]} needs a default.")
+        for name, info in self.params.model_fields.items():
+            if info.is_required():
+                raise TypeError(f"{self.name}: the parameter {name} needs a default.")
         if not isinstance(self.threads, int) or self.threads < 1:
             raise ValueError(f"{self.name}: threads must be a whole number, 1 or more.")
         if self.designed_for is not None and not _is_range(self.designed_for):
@@ -76,9 +70,8 @@ class Solver:
 
     def paper_setting(self, instance: Instance) -> Mapping[str, Any]:
         entry = catalog.by_digest(instance.digest)
-        return self.paper_settings.get(entry.name if entry else "*") or self.paper_settings.get(
-            "*", {}
-        )
+        for_any = self.paper_settings.get("*", {})
+        return self.paper_settings.get(entry.name if entry else "*") or for_any
 
     def cannot_solve(self, instance: Instance, budget: Budget) -> str | None:
         if self.symmetric_only and not instance.symmetric:
@@ -92,7 +85,11 @@ class Solver:
         return self.skip(instance) if self.skip else None
 
 
-def _is_range(sizes: Any) -> bool:
+def _is_name(name: object) -> bool:
+    return isinstance(name, str) and bool(name.strip()) and name.isprintable() and ":" not in name
+
+
+def _is_range(sizes: object) -> bool:
     if not isinstance(sizes, tuple | list) or len(sizes) != 2:
         return False
     return all(isinstance(size, int) for size in sizes) and sizes[0] <= sizes[1]

@@ -23,6 +23,8 @@ from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 from numba.core.typing import templates
 
+_Named = tuple[str, object]
+
 _ATOMS = (type(None), type(...), bool, int, float, complex, str, bytes)
 _WRAPPED_LIBRARIES = {"numba", "numpy", "llvmlite", "scipy", *sys.stdlib_module_names}
 _CLASS_BOOKKEEPING = ("__pydantic", "__dataclass", "__slotnames", "_abc_", "__firstlineno__")
@@ -118,7 +120,7 @@ class Walk:
             if isinstance(value, types.ModuleType):
                 yield from self._attributes(value, names)
 
-    def _attributes(self, module: types.ModuleType, names: list[str]) -> Iterator[object]:
+    def _attributes(self, module: types.ModuleType, names: list[str]) -> Iterator[_Named]:
         """What a function may read from a module, and from the modules in that."""
         modules = [module]
         for each in modules:  # The list grows as it is read.
@@ -201,8 +203,8 @@ class _KernelWalk(Walk):
         yield from super()._function_parts(function)
         yield from self._registered[id(function)]
 
-    def _attributes(self, module: types.ModuleType, names: list[str]) -> Iterator[object]:
-        for name, value in super()._attributes(module, names):  # type: ignore[misc]
+    def _attributes(self, module: types.ModuleType, names: list[str]) -> Iterator[_Named]:
+        for name, value in super()._attributes(module, names):
             # A name such as `solve` or `tours` may match by chance something that no kernel can
             # use, and that is there in one process but not in the next.
             if not isinstance(value, types.ModuleType) and value is not None:

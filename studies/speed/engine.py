@@ -1,16 +1,21 @@
-"""What the harness itself costs: a run's overhead, a large store, and a large report.
+"""What the harness itself costs: start-up, a run's overhead, a large store, and a large report.
 
-python studies/speed/engine.py
+    python studies/speed/engine.py [start-up | overhead | store]...
 
-The store and report parts need more runs than are worth making, so they store one real result many times.
+The store and report need more runs than are worth making, so one real result is stored many times.
 """
 
 import dataclasses
 import multiprocessing
+import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from concurrent.futures import Future, ProcessPoolExecutor
+from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,18 +28,52 @@ from harness.engine.process.usage import peak_memory
 from harness.engine.store.writer import Store
 from harness.solver.registry import Registry
 
+COMMANDS = ["solve sa uniform:10 --steps 1", "solve auto uniform:10 --steps 1", "solvers"]
+ROUNDS = 5
+RUNS = 100
+RUN_SECONDS = 0.05
+STORE_SIZES = (10_000, 100_000)
+
+
+def start_up() -> None:
+    """Each command's time over that of importing numba, as the median of alternating rounds."""
+    for command in COMMANDS:
+        arguments = ["-m", "harness", *command.split()]
+        python_seconds(arguments)  # It may have kernels to compile.
+        ratios = [
+            python_seconds(arguments) / python_seconds(["-c", "import numba"])
+            for _ in range(ROUNDS)
+        ]
+        print(f"harness {command}: {statistics.median(ratios):.1f} times `import numba`")
+
+
+def python_seconds(arguments: list[str]) -> float:
+    began = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def overhead() -> None:
+    instance, budget = harness.load_instance("pr1002"), harness.Budget(RUN_SECONDS)
+    cell = make_cell(Registry().choose("sa"), instance, budget, 1)
+    with tempfile.TemporaryDirectory() as folder:
+        with open_engine(Path(folder), Resources(jobs=1)) as engine:
+            engine.run(make_plan([cell], [0]))
+            began = time.perf_counter()
+            engine.run(make_plan([cell], range(1, RUNS + 1)))
+            seconds = (time.perf_counter() - began) / RUNS
+    print(f"The harness adds {1000 * (seconds - RUN_SECONDS):.1f} ms to a run")
+
 
 class Replay:
-    """A backend that answers at once with a real result, a little longer or shorter each time."""
+    """A backend that answers at once with a real result, a little longer each time."""
 
     slots = cores = most_threads = 1
 
     def __init__(self, result: Result) -> None:
-        self.cpus, self._result, self._rng = (
-            {result.machine["cpu"]},
-            result,
-            np.random.default_rng(0),
-        )
+        self.cpus = {result.machine["cpu"]}
+        self._result = dataclasses.replace(result, flags=[])
+        self._rng = np.random.default_rng(0)
 
     def submit(self, setting: Setting, seed: int, instance: harness.Instance) -> "Future[Result]":
         curve = self._result.curve * (1, 1, self._rng.uniform(1, 1.1))
@@ -46,70 +85,58 @@ class Replay:
         pass
 
 
-def overhead() -> None:
-    cell = make_cell(
-        Registry().choose("sa"), harness.load_instance("pr1002"), harness.Budget(0.05), 1
-    )
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        open_engine(Path(folder), Resources(jobs=1)) as engine,
-    ):
-        engine.run(make_plan([cell], [0]))
-        start = time.perf_counter()
-        engine.run(make_plan([cell], range(1, 101)))
-        print(f"The harness adds {(time.perf_counter() - start) * 10 - 50:.1f} ms to a run")
+class Cost(NamedTuple):
+    plan_seconds: float
+    store_seconds: float
+    resume_seconds: float
+    megabytes: float
+
+
+def store() -> None:
+    costs = []
+    for runs in STORE_SIZES:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            costs.append(fresh.submit(cost_of_storing, runs).result())
+        words = "plan {:.2f} s, store {:.2f} s, resume {:.2f} s, {:.0f} MB".format(*costs[-1])
+        print(f"{runs:,} runs: {words}")
+    growth = np.divide(costs[1], costs[0])
+    print("Growth: plan {:.1f}, store {:.1f}, resume {:.1f}, memory {:.1f} times".format(*growth))
+
+
+def cost_of_storing(runs: int) -> Cost:
+    cells, result = cells_and_result()
+    seeds = range(runs // len(cells))
+    memory_before = peak_memory()
+    with tempfile.TemporaryDirectory() as name:
+        folder, began = Path(name), time.perf_counter()
+        engine = Engine(Store(folder), Replay(result), Watcher())
+        missing = engine.adopt(cells, make_plan(cells, seeds), {})
+        planned = time.perf_counter()
+        engine.run(missing)
+        engine.store.close()
+        stored = time.perf_counter()
+        engine = Engine(Store(folder), Replay(result), Watcher())
+        assert not engine.adopt(cells, make_plan(cells, seeds), {})
+        resumed = time.perf_counter()
+        megabytes = (peak_memory() - memory_before) / 1e6
+        if runs == STORE_SIZES[0]:
+            page = publish(*results_of(engine), folder)
+            seconds, size = time.perf_counter() - resumed, page.stat().st_size / 1e6
+            print(f"Report on {runs:,} runs: {seconds:.1f} s, {size:.1f} MB")
+    return Cost(planned - began, stored - planned, resumed - stored, megabytes)
 
 
 def cells_and_result() -> tuple[list[Cell], Result]:
     registry, budget = Registry(), harness.Budget(0.2)
+    choices = [registry.choose(f"ipso:m={m}") for m in range(4, 14)]
     instances = [harness.load_instance(f"uniform:200:{seed}") for seed in range(10)]
-    cells = [
-        make_cell(registry.choose(f"ipso:m={m}"), instance, budget, 1)
-        for instance in instances
-        for m in range(4, 14)
-    ]
-    backend = Resources().backend()
-    result = backend.submit(cells[0].setting, 1, instances[0]).result()
-    backend.close()
-    return cells, result
+    cells = [make_cell(choice, each, budget, 1) for each in instances for choice in choices]
+    with closing(Resources().backend()) as backend:
+        return cells, backend.submit(cells[0].setting, 1, instances[0]).result()
 
 
-def store(runs: int, report: bool) -> list[float]:
-    """Seconds to plan, store and resume, and the megabytes that those add."""
-    cells, result = cells_and_result()
-    with tempfile.TemporaryDirectory() as name:
-        marks, before = [time.perf_counter()], peak_memory()
-        for resuming in (False, True):
-            engine = Engine(Store(Path(name)), Replay(result), Watcher())
-            missing = engine.adopt(cells, make_plan(cells, range(runs // len(cells))), {})
-            marks.append(time.perf_counter())
-            assert len(missing) == (0 if resuming else runs)
-            if not resuming:
-                engine.run(missing)
-                engine.store.close()
-                marks.append(time.perf_counter())
-        figures = [*np.diff(marks), (peak_memory() - before) / 1e6]
-        if report:
-            page = publish(*results_of(engine), Path(name))
-            print(
-                f"Report on {runs:,} runs: {time.perf_counter() - marks[-1]:.1f} s, {page.stat().st_size / 1e6:.1f} MB"
-            )
-    return figures
-
+PARTS = {"start-up": start_up, "overhead": overhead, "store": store}
 
 if __name__ == "__main__":
-    overhead()
-    rows = []
-    for runs in (10_000, 100_000):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            rows.append(fresh.submit(store, runs, runs == 10_000).result())
-        print(
-            "{:,} runs: plan {:.2f} s, store {:.2f} s, resume {:.2f} s, {:.0f} MB".format(
-                runs, *rows[-1]
-            )
-        )
-    print(
-        "Growth: plan {:.1f}, store {:.1f}, resume {:.1f}, memory {:.1f} times".format(
-            *np.divide(rows[1], rows[0])
-        )
-    )
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

@@ -1,5 +1,6 @@
 """Whatever a plugin does, it costs only its own run."""
 
+import numpy as np
 import psutil
 import pytest
 
@@ -8,7 +9,12 @@ from harness.engine.engine import Resources
 from support import RANDOM, alive, run, write_plugin
 
 OFFER = "run.offer(range(run.instance.n))\n"
-SPIN = "import numba\n@numba.njit\ndef spin(x):\n    while x[0] >= 0:\n        x[0] = (x[0] * 3 + 1) % 1001\n"
+SPIN = """
+@harness.kernel
+def spin(x):
+    while x[0] >= 0:
+        x[0] = (x[0] * 3 + 1) % 1001
+"""
 FAULTS = {
     "raises": ("raise KeyError('lost')", "crashed", 'plugin.py", line'),
     "segfaults": ("import ctypes; ctypes.string_at(0)", "crashed", "SIGSEGV"),
@@ -53,7 +59,8 @@ def test_a_fault_gets_its_status_and_the_next_run_is_unharmed(
 @pytest.mark.parametrize(
     ("body", "status"), [("os._exit(1)", "crashed"), (OFFER + "time.sleep(99)", "overran")]
 )
-def test_a_fault_in_the_warm_up_shows_in_the_run(tmp_path, backend, body, status):
+def test_a_fault_in_the_warm_up_shows_in_the_run(tmp_path, backend, monkeypatch, body, status):
+    monkeypatch.setattr("harness.engine.process.supervisor.WARM_UP_SECONDS_WITH_TOUR", 0.2)
     assert (
         run(backend, "mine", "uniform:50", [write_plugin(tmp_path, body)], seconds=0.05).status
         == status
@@ -88,10 +95,7 @@ def test_eating_memory(tmp_path):
 
 
 def test_a_flood_of_output_is_cut_to_its_end(tmp_path, backend):
-    body = (
-        OFFER
-        + "for _ in range(300): os.write(1, b'x' * 100_000); print('y' * 100_000, file=sys.stderr)"
-    )
+    body = OFFER + "for _ in range(300): os.write(1, b'x' * 100_000); os.write(2, b'y' * 100_000)"
     result = run(
         backend,
         "mine",
@@ -105,11 +109,8 @@ def test_a_flood_of_output_is_cut_to_its_end(tmp_path, backend):
 
 @pytest.mark.parametrize("ending", ["", "os._exit(1)"])
 def test_children_are_ended_even_if_they_detach(tmp_path, backend, ending):
-    body = (
-        OFFER
-        + "import subprocess\nprint(subprocess.Popen(['sleep', '99'], start_new_session=True).pid)\n"
-        + ending
-    )
+    daemon = "subprocess.Popen(['sleep', '99'], start_new_session=True)"
+    body = f"{OFFER}import subprocess\nprint({daemon}.pid)\n{ending}"
     result = run(backend, "mine", "uniform:6", [write_plugin(tmp_path, body)], seconds=60)
     assert result.output
     for pid in map(int, result.output.split()):
@@ -130,6 +131,13 @@ def test_undeclared_threads_are_flagged(tmp_path, backend):
         "extra-threads"
         in run(backend, "mine", "uniform:6", [write_plugin(tmp_path, body)], seconds=1.5).flags
     )
+
+
+def test_a_tour_over_a_forbidden_edge_is_flagged(tmp_path, backend):
+    costs = np.ones((4, 4))
+    costs[0, 1] = np.inf
+    result = run(backend, "mine", costs, [write_plugin(tmp_path, OFFER)], steps=1)
+    assert "forbidden-edge" in result.flags
 
 
 def test_failures_show_beside_the_runs_that_worked(tmp_path):

@@ -11,12 +11,13 @@ from support import RANDOM, run, write_plugin
 
 
 def test_compiling_and_importing_are_off_the_clock(tmp_path, backend):
-    (tmp_path / "slow_module.py").write_text("import time; time.sleep(2)")
+    (tmp_path / "slow_module.py").write_text("import time; time.sleep(1.1)")
     body = """
     import numba, slow_module
     began, on_clock = time.monotonic(), run.elapsed
     numba.njit(lambda x: x.sum())(np.ones(3))
-    run.record("share of compiling on the clock", (run.elapsed - on_clock) / (time.monotonic() - began))
+    share = (run.elapsed - on_clock) / (time.monotonic() - began)
+    run.record("share of compiling on the clock", share)
     run.offer(range(run.instance.n))
     """
     result = run(
@@ -24,7 +25,7 @@ def test_compiling_and_importing_are_off_the_clock(tmp_path, backend):
         "mine",
         "uniform:6",
         [write_plugin(tmp_path, body, extra="warm_up=False")],
-        seconds=1.5,
+        seconds=1,
     )
     assert result.status == "ok"
     assert result.series["share of compiling on the clock"][0][2] < 0.5

@@ -22,10 +22,10 @@ from support import COMMAND, RANDOM, ROOT, alive, cli, made_up, wait_until, writ
 SLOW = "run.offer(run.rng.permutation(run.instance.n))\nwhile not run.done: pass"
 
 
-def stored(folder):
+def stored(folder, table="runs"):
     try:
         with closing(sqlite3.connect(f"file:{folder}/store.sqlite?mode=ro", uri=True)) as db:
-            return db.execute("SELECT id, key, length FROM runs").fetchall()
+            return db.execute(f"SELECT id, key, length FROM {table}").fetchall()
     except sqlite3.Error:
         return []
 
@@ -52,46 +52,38 @@ def test_only_what_is_missing_or_changed_is_run(tmp_path, monkeypatch):
     assert new_runs() == 2
 
 
-def test_a_crashed_run_is_tried_again(tmp_path):
+def test_a_crashed_run_is_tried_again_and_its_crash_stays_counted(tmp_path, no_report):
     plugin = write_plugin(tmp_path, f"assert os.path.exists({str(tmp_path / 'fixed')!r})\n{RANDOM}")
-    command = [
-        "compare",
-        "-s",
-        "mine",
-        "-i",
-        "uniform:9",
-        "--steps",
-        3,
-        "--seeds",
-        1,
-        "--plugin",
-        plugin,
-        "--out",
-        tmp_path,
-    ]
-    assert cli(*command).returncode == 1
+    options = {"steps": 3, "seeds": 1, "plugins": plugin, "out": tmp_path}
+    assert harness.compare("mine", "uniform:9", **options).failed
     (tmp_path / "fixed").touch()
-    assert cli(*command).returncode == 0
+    runs = harness.compare("mine", "uniform:9", **options).runs
+    assert (list(runs.status), list(runs.earlier_failures)) == (["ok"], [1])
     assert len(stored(tmp_path)) == 1
 
 
-def comparing(folder, seeds=30):
+def test_fresh_does_stored_runs_again_and_loses_none(tmp_path, no_report):
+    options = {"steps": 3, "seeds": 2, "out": tmp_path}
+    harness.compare("ga", "uniform:9", **options)
+    before = stored(tmp_path)
+    harness.compare("ga", "uniform:9", fresh=True, **options)
+    assert len(set(stored(tmp_path)) - set(before)) == 2
+    assert sorted(stored(tmp_path, "set_aside")) == sorted(before)
+
+
+def test_a_store_works_on_a_disk_with_no_shared_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr("harness.engine.store.file._LOCAL_DISKS", set())
+    made_up({("a", "x"): [1, 2, 3]}, tmp_path)
+    with closing(Store(tmp_path)) as store:
+        store.set_meta("note", 1)
+        assert len(open_records(tmp_path).runs) == 3
+        assert not list(tmp_path.glob("*-shm"))
+
+
+def comparing(folder, seeds=20):
     plugin = write_plugin(folder, SLOW)
-    return [
-        "compare",
-        "-s",
-        "mine",
-        "-i",
-        "uniform:30",
-        "--budget",
-        "0.1",
-        "--seeds",
-        str(seeds),
-        "--plugin",
-        str(plugin),
-        "--out",
-        str(folder),
-    ]
+    command = f"compare -s mine -i uniform:30 --budget 0.1 --seeds {seeds} --jobs 1".split()
+    return [*command, "--plugin", str(plugin), "--out", str(folder)]
 
 
 def resume(folder, seeds):
@@ -121,9 +113,9 @@ def test_a_kill_loses_nothing_and_leaves_no_worker(tmp_path, how, code):
         assert "mine" in out
         assert "Unfinished" in out
     assert Comparison(open_records(tmp_path).runs).summary.runs[0] >= 3
-    assert list(resume(tmp_path, 30).seed) == list(range(1, 31))
+    assert list(resume(tmp_path, 20).seed) == list(range(1, 21))
     assert set(before) <= set(stored(tmp_path))
-    assert len(stored(tmp_path)) == 30
+    assert len(stored(tmp_path)) == 20
 
 
 def test_a_worker_stuck_in_compiled_code_ends_with_the_harness(tmp_path):

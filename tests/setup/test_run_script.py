@@ -28,7 +28,7 @@ def write_program(path, text):
 
 @pytest.fixture
 def run_script(tmp_path):
-    """Runs ./run in a checkout where an old Python is the usual one, and has left an environment."""
+    """Runs ./run where an old Python is the usual one, and has left an environment."""
     for name in ("run", "pyproject.toml"):
         shutil.copy(ROOT / name, tmp_path)
     for program in ("bin/python3", ".venv/bin/python", ".venv/bin/pip"):

@@ -30,7 +30,7 @@ class _Ward(NamedTuple):
     """A worker, as its guard knows it."""
 
     line: socket.socket
-    """Its pid goes down this line, and at last its exit code. When the harness hangs up, it ends."""
+    """Its pid goes down this line, and at last its exit code. It ends if the harness hangs up."""
     scratch: Path
 
 

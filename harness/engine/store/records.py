@@ -77,16 +77,6 @@ def open_records(folder: Path) -> Records:
         return read_records(db)
 
 
-def merged(parts: list[Records]) -> Records:
-    if len(parts) == 1:
-        return parts[0]
-    tables = [part.runs for part in parts if len(part.runs)] or [parts[0].runs]
-    runs = pd.concat(tables, ignore_index=True)
-    points = {digest: drawing for part in parts for digest, drawing in part.points.items()}
-    commands = [command for part in parts for command in part.meta.get("commands", [])]
-    return Records(runs, sum(part.planned for part in parts), points, {"commands": commands})
-
-
 def unpack_tour(packed: bytes) -> np.ndarray:
     return np.frombuffer(zlib.decompress(packed), "<i4")
 
