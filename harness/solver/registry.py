@@ -15,6 +15,7 @@ from harness.solver.hooks import PROJECT
 from harness.solver.origin import EntryPoint, Origin, Pickled, read_plugin
 from harness.solver.params import Params, fields, spell, validate
 from harness.solver.solver import Solver
+from harness.solver.text import SolverText
 from harness.sources.digests import Digests
 
 Vet = Callable[[Origin], str | None]
@@ -77,6 +78,8 @@ class Registry:
 
     def choose(self, text: str | Solver) -> Choice:
         """Read `name` or `name:key=value,key=value`."""
+        if isinstance(text, SolverText):
+            text = text.solver
         if isinstance(text, Solver):
             return Choice.of(text, self._origin_of(text))
         name, _, settings = (part.strip() for part in text.partition(":"))

@@ -1,179 +1,189 @@
-"""Runs Optuna's trials through the engine, on all cores, and keeps them in the folder's optuna.db."""
+"""Runs Optuna's trials through the engine.
 
-import hashlib
-import sqlite3
-import warnings
+TPE learns only from trials that have ended. So only a few are under way at once, however many
+cores there are, and spare cores do those trials' later seeds and instances ahead of need.
+"""
+
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from statistics import fmean
 
-import numpy as np
 import optuna
-import sqlalchemy
 from optuna.trial import TrialState
 
 from harness.engine.engine import Outcome
-from harness.engine.plan import Cell, Job
+from harness.engine.plan import Job
 from harness.errors import InputError
+from harness.tuning import history
+from harness.tuning.race import Race
+from harness.tuning.sampler import RANDOM_TRIALS, WarySampler
 from harness.tuning.space import Space, rounded
-from harness.tuning.trials import Target
+from harness.tuning.target import Target, Values, failed
 
-STUDY_FILE = "optuna.db"
-_STARTUP_TRIALS = 10
-
-
-@contextmanager
-def open_study(target: Target, strategy: str) -> Iterator[optuna.Study]:
-    """The study for exactly this solver code, these instances, budget and seeds: a new one, or one to resume."""
-    keys = [cell.setting.key(target.seeds) for cell in target.cells(target.choice)] + sorted(
-        target.choice.fixed
-    )
-    names = "+".join(instance.name for instance in target.instances)
-    identity = hashlib.sha256(
-        " ".join([*keys, *sorted(target.engine.backend.cpus)]).encode()
-    ).hexdigest()[:8]
-    folder, storage = target.engine.store.folder, None
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-            if folder:
-                path = folder / STUDY_FILE
-                storage = optuna.storages.RDBStorage(
-                    "sqlite://", {"creator": lambda: _connect(path)}
-                )
-            study = optuna.create_study(
-                study_name=f"{target.choice.solver.name} {names} {target.budget} {strategy} {identity}",
-                storage=storage,
-                load_if_exists=True,
-                direction="minimize",
-                pruner=optuna.pruners.PercentilePruner(75, n_startup_trials=3),
-            )
-            # Seeded by the count of trials, so that a resumed study does not draw its first points again.
-            seed = len(study.get_trials(deepcopy=False))
-            study.sampler = optuna.samplers.TPESampler(
-                seed=seed, n_startup_trials=_STARTUP_TRIALS, multivariate=True, constant_liar=True
-            )
-            yield study
-    except (sqlalchemy.exc.SQLAlchemyError, optuna.exceptions.StorageInternalError) as error:
-        cause = getattr(error, "orig", None) or getattr(error.__cause__, "orig", error)
-        raise InputError(
-            f"Cannot use {STUDY_FILE} in {folder} ({cause}). Is the disk full, or the file damaged?"
-        ) from None
-    finally:
-        if storage:
-            storage.remove_session()
-            storage.engine.dispose()
+_FEWEST_AT_ONCE = 4
+_FEWEST_ROUNDS = 15
 
 
-def _connect(path: Any) -> sqlite3.Connection:
-    return sqlite3.connect(path, timeout=60, check_same_thread=False)
+def most_at_once(trials: int) -> int:
+    """How many trials that TPE chose may be under way."""
+    return max(_FEWEST_AT_ONCE, trials // _FEWEST_ROUNDS)
 
 
-def finished(study: optuna.Study) -> list[optuna.trial.FrozenTrial]:
-    """Trials that came to an end of their own, which leaves out those that a kill cut off."""
-    trials = study.get_trials(deepcopy=False)
-    return [
-        trial
-        for trial in trials
-        if trial.state in (TrialState.COMPLETE, TrialState.PRUNED) or "failure" in trial.user_attrs
-    ]
-
-
-@dataclass
+@dataclass(eq=False)
 class _Live:
+    """A trial that is under way."""
+
     trial: optuna.Trial
-    cells: list[Cell]
-    outcomes: list[Outcome] = field(default_factory=list)
+    jobs: list[Job]
+    """In block order."""
+    sent: int = 0
+    stage: int = 0
+    outcomes: dict[Job, Outcome] = field(default_factory=dict)
 
 
-def search(
-    target: Target,
-    study: optuna.Study,
-    space: Space,
-    first: Sequence[Mapping[str, Any]],
-    trials: int,
-) -> None:
-    """Bring the study up to `trials` trials, starting with the settings in `first`."""
-    waiting = deque(_still_to_try(study, first))
-    started = len(finished(study))
-    engine, live = target.engine, dict[Cell, _Live]()
-    run_seconds = engine.expected_seconds(
-        [Job(cell, 0) for cell in target.cells(target.choice)] * 1000
-    )
-    expected = run_seconds and run_seconds / 1000 * target.seeds * (trials - started)
-    engine.watcher.begin(f"Tuning {target.choice.label}", max(0, trials - started), expected)
-    try:
-        while started < trials or live:
-            while started < trials and len(live) < engine.backend.slots:
-                if waiting:
-                    study.enqueue_trial(dict(waiting.popleft()))
-                trial, started = study.ask(space), started + 1
-                if choice := target.attempt(rounded(trial.params, space)):
-                    trial.set_user_attr("solver", choice.label)
-                    state = _Live(trial, target.cells(choice))
-                    live |= dict.fromkeys(state.cells, state)
-                    _next_seed(target, state)
-                else:
-                    _fail(study, trial, "its values do not go together")
-                    engine.watcher.advance()
-            if live:
-                outcome = engine.take()
-                state = live[outcome.job.cell]
-                state.outcomes.append(outcome)
-                if len(state.outcomes) % len(state.cells) == 0 and _judge(target, study, state):
-                    live = {cell: other for cell, other in live.items() if other is not state}
-                    engine.watcher.advance()
-    finally:
-        engine.watcher.end()
+class Search:
+    """Brings a study up to `trials` trials, starting with the settings in `first`."""
+
+    def __init__(
+        self,
+        target: Target,
+        study: optuna.Study,
+        space: Space,
+        first: Sequence[Values],
+        trials: int,
+    ) -> None:
+        self._target, self._study, self._space, self._trials = target, study, space, trials
+        self._engine = target.engine
+        self._blocks = target.trial_blocks
+        self._waiting = deque(_still_to_try(study, first))
+        self._asked = self._ended = len(history.finished(study))
+        self._live: list[_Live] = []
+        self._running: dict[Job, _Live] = {}
+        self._race = Race(len(target.instances), len(self._blocks))
+        for trial in history.complete(study):
+            self._race.add_finisher(trial.user_attrs["scores"])
+        seed = len(study.get_trials(deepcopy=False))  # A resumed study draws new points.
+        study.sampler = WarySampler(seed, self._is_allowed)
+
+    def run(self) -> None:
+        watcher, left = self._engine.watcher, max(0, self._trials - self._asked)
+        watcher.begin(f"Tuning {self._target.choice.label}", left, self._most_seconds(left))
+        try:
+            self._fill_slots()
+            while self._running:
+                self._receive(self._engine.take())
+                self._fill_slots()
+        finally:
+            watcher.end()
+
+    def _is_allowed(self, values: Values) -> bool:
+        return self._target.attempt(rounded(values, self._space)) is not None
+
+    def _most_seconds(self, trials: int) -> float | None:
+        cells = self._target.cells(self._target.choice)
+        jobs = [Job(cells[block.instance], block.seed) for block in self._blocks]
+        return self._engine.expected_seconds(jobs * trials)
+
+    def _fill_slots(self) -> None:
+        while len(self._running) < max(1, self._engine.backend.slots):
+            if self._may_ask():
+                self._ask()
+            elif unsent := [live for live in self._live if live.sent < len(live.jobs)]:
+                next_in_line = min(unsent, key=lambda live: live.sent)
+                self._send(next_in_line, next_in_line.sent + 1)
+            else:
+                return
+
+    def _may_ask(self) -> bool:
+        if self._asked >= self._trials:
+            return False
+        if self._waiting or self._asked < RANDOM_TRIALS:
+            return True  # No result would change this one.
+        return self._ended >= RANDOM_TRIALS and len(self._live) < most_at_once(self._trials)
+
+    def _ask(self) -> None:
+        if self._waiting:
+            self._study.enqueue_trial(dict(self._waiting.popleft()))
+        trial = self._study.ask(self._space)
+        self._asked += 1
+        try:
+            choice = self._target.with_values(rounded(trial.params, self._space))
+        except InputError as error:
+            self._fail(trial, f"refused: {error}")
+            return
+        trial.set_user_attr("solver", choice.label)
+        cells = self._target.cells(choice)
+        live = _Live(trial, [Job(cells[block.instance], block.seed) for block in self._blocks])
+        self._live.append(live)
+        self._send(live, self._race.stages[0])
+
+    def _send(self, live: _Live, up_to: int) -> None:
+        for job in live.jobs[live.sent : up_to]:
+            self._running[job] = live
+            self._engine.submit(job)
+            live.sent += 1
+
+    def _receive(self, outcome: Outcome) -> None:
+        live = self._running.pop(outcome.job)
+        if live not in self._live:  # This run was done ahead, and then not needed.
+            return
+        live.outcomes[outcome.job] = outcome
+        if failed(outcome):
+            self._live.remove(live)
+            self._fail(live.trial, self._target.why_failed(outcome))
+        else:
+            self._judge(live)
+
+    def _judge(self, live: _Live) -> None:
+        """At each stage whose runs are all in: finish, drop or carry on."""
+        while True:
+            due = live.jobs[: self._race.stages[live.stage]]
+            self._send(live, len(due))
+            if any(job not in live.outcomes for job in due):
+                return
+            outcomes = [live.outcomes[job] for job in due]
+            scores = [self._target.score(outcome) for outcome in outcomes]
+            if len(due) == len(live.jobs) or self._race.drops(scores):
+                self._finish(live, outcomes, scores)
+                return
+            live.stage += 1
+
+    def _finish(self, live: _Live, outcomes: list[Outcome], scores: list[float]) -> None:
+        self._live.remove(live)
+        history.keep_scales(self._study, self._target)
+        live.trial.set_user_attr("scores", scores)
+        live.trial.set_user_attr("lengths", [outcome.length for outcome in outcomes])
+        if len(outcomes) == len(live.jobs):
+            self._race.add_finisher(scores)
+            self._study.tell(live.trial, fmean(scores))
+        else:
+            # TPE ranks dropped trials by how far they got, and then by this value.
+            live.trial.report(fmean(scores), len(scores))
+            self._study.tell(live.trial, state=TrialState.PRUNED)
+        self._count_ended()
+
+    def _fail(self, trial: optuna.Trial, reason: str) -> None:
+        trial.set_user_attr("failure", reason)
+        self._study.tell(trial, state=TrialState.PRUNED)
+        self._count_ended()
+
+    def _count_ended(self) -> None:
+        self._ended += 1
+        self._engine.watcher.advance()
 
 
-def _still_to_try(
-    study: optuna.Study, first: Sequence[Mapping[str, Any]]
-) -> list[Mapping[str, Any]]:
-    """Fail the trials that a kill cut off, and try their settings again: their finished runs are in the store."""
-    again = []
-    for trial in study.get_trials(deepcopy=False, states=[TrialState.RUNNING]):
+def _still_to_try(study: optuna.Study, first: Sequence[Values]) -> list[Values]:
+    """Trials that a kill cut off are tried again, which is quick: the store has their runs."""
+    cut_off = study.get_trials(deepcopy=False, states=[TrialState.RUNNING])
+    for trial in cut_off:
         study.tell(trial.number, state=TrialState.FAIL)
-        again += [trial.params] * (bool(trial.params) and "failure" not in trial.user_attrs)
-    queued = [
-        trial.system_attrs.get("fixed_params")
-        for trial in study.get_trials(deepcopy=False, states=[TrialState.WAITING])
-    ]
-    seen = [trial.params for trial in finished(study)] + queued
+    queued = study.get_trials(deepcopy=False, states=[TrialState.WAITING])
+    seen: list[Values] = [trial.params for trial in history.finished(study)]
+    seen += [trial.system_attrs.get("fixed_params", {}) for trial in queued]
     wanted = []
-    for values in [*again, *first]:
-        if not any(other and dict(values).items() <= other.items() for other in seen):
+    for values in [*(trial.params for trial in cut_off), *first]:
+        if values and not any(values.items() <= other.items() for other in seen):
             wanted.append(values)
             seen.append(values)
     return wanted
-
-
-def _next_seed(target: Target, state: _Live) -> None:
-    for cell in state.cells:
-        target.engine.submit(Job(cell, target.trial_seeds[len(state.outcomes) // len(state.cells)]))
-
-
-def _judge(target: Target, study: optuna.Study, state: _Live) -> bool:
-    """After each seed: fail, finish, prune or carry on. Returns whether the trial is over."""
-    seeds, score = len(state.outcomes) // len(state.cells), target.score(state.outcomes)
-    if not np.isfinite(score):
-        lost = next(outcome for outcome in state.outcomes if outcome.length is None)
-        _fail(study, state.trial, f"{lost.status}: {target.engine.store.message(lost.job.key)}")
-        return True
-    state.trial.report(score, seeds)
-    if seeds == target.seeds:
-        study.tell(state.trial, score)
-    elif state.trial.should_prune():
-        study.tell(state.trial, state=TrialState.PRUNED)
-    else:
-        _next_seed(target, state)
-        return False
-    return True
-
-
-def _fail(study: optuna.Study, trial: optuna.Trial, reason: str) -> None:
-    trial.set_user_attr("failure", reason)
-    study.tell(trial, state=TrialState.FAIL)

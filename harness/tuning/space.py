@@ -1,10 +1,8 @@
 """The search space that a parameter model gives."""
 
-import itertools
 import math
 import random
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from optuna.distributions import (
@@ -16,12 +14,15 @@ from optuna.distributions import (
 
 from harness.solver.params import fields
 from harness.solver.registry import Choice
+from harness.tuning.target import Values
 
 Space = dict[str, BaseDistribution]
 
+_DIGITS = 3  # All that tuning can resolve, and few enough for a person to type.
 
-def search_space(choice: Choice, must_hold: Sequence[Mapping[str, Any]] = ()) -> Space:
-    """Every tunable parameter that the user left free, with ranges stretched to take in `must_hold`."""
+
+def search_space(choice: Choice, must_hold: Sequence[Values] = ()) -> Space:
+    """Each tunable parameter that the user left free. Ranges stretch to take in `must_hold`."""
     space: Space = {}
     for name, field in fields(choice.solver.params).items():
         if not field.tunable or name in choice.fixed:
@@ -29,54 +30,58 @@ def search_space(choice: Choice, must_hold: Sequence[Mapping[str, Any]] = ()) ->
         if field.search is None or field.choices:
             space[name] = CategoricalDistribution(field.choices)
             continue
-        ends = [
-            *field.search,
-            *(values[name] for values in must_hold if values.get(name) is not None),
-        ]
-        low, high, log = min(ends), max(ends), field.log and min(ends) > 0
-        space[name] = (
-            IntDistribution(int(low), int(high), log)
-            if field.kind is int
-            else FloatDistribution(low, high, log)
-        )
+        held = (values.get(name) for values in must_hold)
+        ends = [*field.search, *(value for value in held if isinstance(value, int | float))]
+        low, high = min(ends), max(ends)
+        log = field.log and low > 0
+        if field.kind is int:
+            space[name] = IntDistribution(int(low), int(high), log)
+        else:
+            space[name] = FloatDistribution(low, high, log)
     return space
 
 
-def rounded(values: Mapping[str, Any], space: Space) -> dict[str, Any]:
-    """Three digits are all that tuning can resolve, and they make a SOLVER text that a person can type."""
-    neat = dict(values)
-    for name, value in values.items():
-        if isinstance(allowed := space[name], FloatDistribution) and allowed.low < allowed.high:
-            span = value if allowed.log else min(abs(value) or math.inf, allowed.high - allowed.low)
-            neat[name] = min(
-                allowed.high, max(allowed.low, round(value, 2 - math.floor(math.log10(span))))
-            )
-    return neat
+def rounded(values: Values, space: Space) -> dict[str, object]:
+    return {name: _rounded(value, space[name]) for name, value in values.items()}
 
 
-def grid(space: Space, most: int) -> list[dict[str, Any]]:
-    """The finest even grid with at most `most` points. If even two levels are too many, a random part of it."""
-    levels = 2
-    while (
-        levels < most
-        and math.prod(len(_levels(each, levels + 1)) for each in space.values()) <= most
-    ):
-        levels += 1
-    points = list(itertools.product(*(_levels(each, levels) for each in space.values())))
-    return [
-        rounded(dict(zip(space, point, strict=True)), space)
-        for point in random.Random(0).sample(points, min(most, len(points)))
-    ]
+def _rounded(value: object, allowed: BaseDistribution) -> object:
+    if not isinstance(allowed, FloatDistribution) or not isinstance(value, float):
+        return value
+    if value == 0 or allowed.single():
+        return value
+    size = abs(value)
+    if not allowed.log:
+        size = min(size, allowed.high - allowed.low)  # 1000 to 1001 needs its decimals.
+    decimals = _DIGITS - 1 - math.floor(math.log10(size))
+    return min(max(round(value, decimals), allowed.low), allowed.high)
 
 
-def _levels(allowed: Any, count: int) -> list[Any]:
+def grid(space: Space, most: int) -> list[Values]:
+    """The finest even grid of at most `most` points, or a random part of the coarsest."""
+
+    def axes(count: int) -> list[list[object]]:
+        return [_levels(allowed, count) for allowed in space.values()]
+
+    count = 2
+    while count < most and math.prod(map(len, axes(count + 1))) <= most:
+        count += 1
+    levels = axes(count)
+    size = math.prod(map(len, levels))
+    points: list[Values] = []
+    for number in random.Random(0).sample(range(size), min(most, size)):
+        places = np.unravel_index(number, [len(axis) for axis in levels])
+        values = [axis[place] for axis, place in zip(levels, places, strict=True)]
+        points.append(rounded(dict(zip(space, values, strict=True)), space))
+    return points
+
+
+def _levels(allowed: BaseDistribution, count: int) -> list[object]:
     if isinstance(allowed, CategoricalDistribution):
         return list(allowed.choices)
-    values = (np.geomspace if allowed.log else np.linspace)(allowed.low, allowed.high, count)
-    return sorted(
-        set(
-            (
-                np.rint(values).astype(int) if isinstance(allowed, IntDistribution) else values
-            ).tolist()
-        )
-    )
+    assert isinstance(allowed, IntDistribution | FloatDistribution)
+    spaced = np.geomspace if allowed.log else np.linspace
+    values = spaced(allowed.low, allowed.high, count)
+    if isinstance(allowed, IntDistribution):
+        values = np.rint(values).astype(int)
+    return list(np.unique(values).tolist())

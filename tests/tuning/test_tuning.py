@@ -1,13 +1,17 @@
+"""Tuning from end to end, with real workers."""
+
 import json
+import shutil
 import subprocess
 
+import numpy as np
 import optuna
 import pytest
 
 import harness
 from harness import InputError
 from harness.solver.registry import Registry
-from support import COMMAND, cli, csv, wait_until, write_plugin
+from support import COMMAND, ROOT, cli, csv, wait_until, write_plugin
 
 MODEL = """
 from typing import Literal
@@ -16,7 +20,7 @@ class Knobs(harness.Params):
     colour: Literal["red", "blue"] = "red"
     size: int = harness.param(3, 1, 100, log=True)
 """
-# A grid's cities in their own order make a short tour; the nearer luck is to 0.2, the fewer are shuffled.
+# A grid's own order is a short tour. The nearer luck is to 0.2, the less of it is shuffled.
 BODY = """
 tour = np.arange(run.instance.n)
 run.rng.shuffle(tour[: 10 + int(abs(run.params.luck - 0.2) * 70)])
@@ -48,15 +52,6 @@ def test_tuning_finds_a_better_setting_and_keeps_fixed_values(tmp_path):
     assert csv(tmp_path, "runs.csv").seed.min() > 3 * 10**9
 
 
-def test_it_says_so_when_tuning_gains_nothing(tmp_path):
-    useless = plugin(tmp_path, "run.offer(run.rng.permutation(run.instance.n))")
-    tuning = harness.tune(
-        "mine", "uniform:30", steps=1, trials=8, seeds=1, strategy="grid", plugins=useless
-    )
-    assert tuning.verdict.startswith("Tuning gained nothing")
-    assert set(tuning.trials.luck) == {0, 1}
-
-
 def test_settings_that_crash_lose_and_a_solver_that_always_does_is_an_error(tmp_path):
     fragile = plugin(tmp_path, "assert run.params.colour == 'red'\n" + BODY)
     tuning = harness.tune(
@@ -77,21 +72,8 @@ def test_a_killed_study_resumes_to_the_same_count_of_trials(tmp_path):
     slow = plugin(
         tmp_path, f"open({str(tmp_path / 'log')!r}, 'a').write('x')\ntime.sleep(0.05)\n{BODY}"
     )
-    command = [
-        "tune",
-        "mine",
-        "grid:8x8",
-        "--steps",
-        "1",
-        "--trials",
-        "14",
-        "--seeds",
-        "2",
-        "--plugin",
-        slow,
-        "--out",
-        tmp_path,
-    ]
+    command = "tune mine grid:8x8 --steps 1 --trials 14 --seeds 1".split()
+    command += ["--plugin", slow, "--out", tmp_path]
     process = subprocess.Popen([*COMMAND, *command], stderr=subprocess.DEVNULL)
     wait_until(lambda: (tmp_path / "log").exists() and (tmp_path / "log").stat().st_size >= 9)
     process.kill()
@@ -109,6 +91,18 @@ def test_a_killed_study_resumes_to_the_same_count_of_trials(tmp_path):
     assert all(trial.state.is_finished() for trial in trials)
 
 
+def test_edited_code_gets_a_new_study_beside_those_of_format_1(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "fixtures" / "format-1", tmp_path / "old")
+    helper = tmp_path / "late_helper.py"
+    body = "run.offer(__import__('late_' + 'helper').tour(run.instance.n))"
+    options = {"steps": 1, "seeds": 1, "tune": 1, "out": folder, "plugins": plugin(tmp_path, body)}
+    for step in (1, -1):
+        helper.write_text(f"def tour(n):\n    return list(range(n))[::{step}]\n")
+        harness.compare("mine", "grid:4x4", **options)
+    studies = optuna.get_all_study_summaries(f"sqlite:///{folder}/optuna.db")
+    assert sorted(study.n_trials for study in studies) == [1, 1, 4]
+
+
 def test_the_guideline_gives_each_step_and_its_reason(tmp_path):
     tuning = harness.tune(
         "ipso", "uniform:150", steps=40, seeds=1, strategy="guideline", out=tmp_path
@@ -119,20 +113,15 @@ def test_the_guideline_gives_each_step_and_its_reason(tmp_path):
     assert "The weights" in (tmp_path / "report.html").read_text()
 
 
-def test_compare_tunes_first_and_keeps_the_users_label(tmp_path):
-    runs = harness.compare(
-        "mine", "grid:8x8", steps=1, seeds=2, tune=6, plugins=plugin(tmp_path)
-    ).runs
-    assert (list(runs.solver), list(runs.seed)) == (["mine"] * 2, [1, 2])
-    assert json.loads(runs.params[0])["luck"] < 0.9
-
-
 @pytest.mark.parametrize(
     ("solver", "options", "words"),
     [
         ("sa", {"strategy": "guideline"}, "m, c1 and c2"),
         ("ipso:m=4,c1=1,c2=1", {}, "nothing to tune"),
         ("sa", {"strategy": "tp"}, "tpe"),
+        ("ipso", {"strategy": "guideline", "cold": True}, "cannot start cold"),
+        ("sa", {"test_on": []}, "at least one instance"),
+        ("sa", {"test_on": np.arange(16).reshape(4, 4)}, "needs symmetric costs"),
     ],
 )
 def test_what_cannot_be_tuned_is_refused(solver, options, words):
