@@ -53,8 +53,8 @@ def _draw_trials(panel: Axes, trials: pd.DataFrame) -> None:
     panel.plot(whole.number, whole.gap, "o", color=_BLUE, markersize=4, label="all runs")
     panel.step(whole.number, whole.gap.cummin(), where="post", color=_ORANGE, label="best so far")
     if len(failed):
-        along_the_top = {"transform": panel.get_xaxis_transform(), "clip_on": False}
-        panel.plot(failed.number, np.ones(len(failed)), "k|", label="failed", **along_the_top)
+        top, to_frame = np.ones(len(failed)), panel.get_xaxis_transform()
+        panel.plot(failed.number, top, "k|", label="failed", transform=to_frame, clip_on=False)
     if trials.gap.min() >= 0:
         style.gap_axis(panel, "y", list(trials.gap.dropna()))
     panel.set(xlabel="trial", ylabel="mean gap (%)")
