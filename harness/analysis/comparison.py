@@ -130,15 +130,20 @@ class Comparison:
 
     @cached_property
     def order(self) -> list[str]:
-        """The solvers that ran, best first: by overall losses, and then by mean gap."""
+        """The solvers that ran, best first: by overall losses, and then by mean gap.
+
+        One that met no other has earned no place, and comes last.
+        """
         grid = self._grid
         losses, gaps = _losses(self._overall), grid.mean_gaps()
         places = mean_of_present(self._places)
         times = np.nan_to_num(mean_of_present(self._log_times))
-        best_first = sorted(
-            range(len(grid.solvers)), key=lambda s: (losses[s], gaps[s], places[s], times[s])
-        )
-        return [grid.solvers[solver] for solver in best_first]
+        met = {solver for pair in self._overall for solver in pair}
+
+        def merit(solver: int) -> tuple[float, ...]:
+            return solver not in met, losses[solver], gaps[solver], places[solver], times[solver]
+
+        return [grid.solvers[solver] for solver in sorted(range(len(grid.solvers)), key=merit)]
 
     @cached_property
     def standings(self) -> list[Standing]:

@@ -18,8 +18,10 @@ def headline(order: list[str], instances: list[str], overall: pd.DataFrame, plan
     """How the first solver of `order` fares against the rest, over all the instances."""
     leader = order[0]
     duels = {rival: found for rival in order[1:] if (found := duel(overall, leader, rival))}
+    if len(order) == 1:
+        return f"Only {leader} has results, so there is nothing to compare."
     if not duels:
-        return f"Only {listed(order)} has results, so there is nothing to compare."
+        return "No two solvers ran on the same instance, so there is nothing to compare."
     rows = overall[(overall.solver_a == leader) | (overall.solver_b == leader)]
     where = _where(instances, rows)
     unbeaten = [rival for rival, found in duels.items() if found.outcome != WIN]

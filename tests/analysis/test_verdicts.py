@@ -137,6 +137,14 @@ def test_one_seed_is_judged_over_the_instances_as_one_family():
     assert "chance would give 7" in comparison.verdict
 
 
+def test_a_solver_that_met_no_other_does_not_lead():
+    alone = {("alone", "y"): [5] * 5}
+    comparison = compared(alone | {("a", "x"): around(100, 1, 5), ("b", "x"): around(200, 1, 5)})
+    assert comparison.order == ["a", "b", "alone"]
+    assert "a beats b" in comparison.verdict
+    assert compared(alone | {("a", "x"): [5]}).verdict.startswith("No two solvers")
+
+
 def test_friedman_with_two_solvers_is_the_sign_test():
     lengths = {(name, f"x{j}"): [10 + i] for i, name in enumerate("ab") for j in range(4)}
     assert compared(lengths).ranks.p == pytest.approx(reference.binomtest(0, 4).pvalue)
