@@ -1,5 +1,6 @@
 """Any executable as a solver, declared in TOML."""
 
+import codecs
 import functools
 import glob
 import os
@@ -10,7 +11,7 @@ from typing import Self
 
 import pydantic
 
-from harness.errors import suggest
+from harness.errors import InputError, suggest
 from harness.solver.external.executable import Executable, is_code
 from harness.solver.external.parameters import Parameter, params_model
 from harness.solver.external.workspace import TourFormat, Workspace
@@ -72,8 +73,16 @@ class Declaration(Table):
 
 def solvers(text: bytes, here: Path) -> list[Solver]:
     """The solvers that a TOML file declares. `here` is its folder."""
-    declared = parse_toml(text.decode("utf-8-sig"), Declaration)
+    declared = parse_toml(_decoded(text), Declaration)
     return [_solver(program, here) for program in declared.solver]
+
+
+def _decoded(text: bytes) -> str:
+    is_utf16 = text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return text.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise InputError("It is in a legacy encoding. Save the file as UTF-8.") from None
 
 
 def _check_name(name: str, parameter: Parameter) -> None:

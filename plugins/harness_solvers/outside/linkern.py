@@ -44,7 +44,7 @@ class LinkernParams(Params):
     )
 
 
-def solve(program: Executable, run: Run) -> None:
+def solve(program: Executable, run: Run[LinkernParams]) -> None:
     with Workspace(run, _LARGEST_DISTANCE) as space:
         limit = min(_DESCENT_SECONDS_PER_CITY * run.instance.n, run.remaining / 4)
         overrun = _leg(program, space, run, limit)
@@ -59,10 +59,9 @@ def solve(program: Executable, run: Run) -> None:
             overrun = _leg(program, space, run, limit)
 
 
-def _leg(program: Executable, space: Workspace, run: Run, limit: float) -> float:
+def _leg(program: Executable, space: Workspace, run: Run[LinkernParams], limit: float) -> float:
     """Kick for `limit` seconds. Returns how much longer than that the program took."""
-    params: LinkernParams = run.params
-    began = run.elapsed
+    params, began = run.params, run.elapsed
     options: dict[str, str | int] = {
         "-s": int(run.rng.integers(1, _ENDLESS)),
         "-K": _KICKS[params.kick],

@@ -86,8 +86,8 @@ def _candidates_for(instance: Instance, seconds_per_city: float) -> str:
     return "alpha" if instance.n <= _ALPHA_CITIES else "popmusic"
 
 
-def solve(program: Executable, run: Run) -> None:
-    params: LkhParams = run.params
+def solve(program: Executable, run: Run[LkhParams]) -> None:
+    params = run.params
     with Workspace(run, _LARGEST_DISTANCE) as space:
         if params.draft:
             quick = {"candidates": "nearest", "move_type": 3, "patching": False, "gain23": False}

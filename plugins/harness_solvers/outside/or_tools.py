@@ -18,7 +18,7 @@ class OrToolsParams(Params):
     )
 
 
-def solve(run: Run) -> None:
+def solve(run: Run[OrToolsParams]) -> None:
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     run.step(0)
