@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from harness.analysis.words import counted, listed
-from harness.api.arguments import several
 from harness.api.rounds import Batch, most_seconds
 from harness.engine.engine import Engine
 from harness.engine.plan import make_cell
@@ -23,15 +22,18 @@ class FirstTuning:
         """The most that tuning takes, and then the comparison."""
         from harness.tuning.tuner import Effort  # Optuna is slow to load.
 
-        cells, where = compared.cells, "each instance"
+        effort, cells, where = Effort(self.trials), compared.cells, "each instance"
         if self.training:
             where = listed((instance.name for instance in self.training), most=4)
+            # A trial takes only some of many instances. The largest could take the longest.
+            width = effort.most_runs(len(self.training)) // effort.most_runs()
+            largest = sorted(self.training, key=lambda instance: instance.n)[-width:]
             cells = [
                 make_cell(choice, instance, budget, engine.backend.most_threads)
-                for instance in self.training
+                for instance in largest
                 for choice in choices
             ]
-        tuning = Batch(cells, Effort(self.trials).most_runs(), automatic=False)
+        tuning = Batch(cells, effort.most_runs(), automatic=False)
         return (
             f"Tuning first: {counted(self.trials, 'trial')} for each solver on {where}, "
             f"at most {_most(engine, tuning)}. Then at most {_most(engine, compared)}."
@@ -43,17 +45,17 @@ class FirstTuning:
         """Each solver's setting for each compared instance, under the solver's own label."""
         from harness.tuning.tuner import Effort, tuned
 
-        def tune_all(instances: Instance | list[Instance]) -> list[Choice]:
+        def tune_all(instances: list[Instance]) -> list[Choice]:
             found = []
             for choice in choices:
                 winner = tuned(engine, choice, instances, budget, Effort(self.trials))
-                names = listed((instance.name for instance in several(instances)), most=4)
+                names = listed((instance.name for instance in instances), most=4)
                 engine.watcher.say(f"On {names}: {winner.label}")
                 found.append(replace(winner, label=choice.label))
             return found
 
         if self.training is None:
-            return [(winner, problem) for problem in problems for winner in tune_all(problem)]
+            return [(winner, problem) for problem in problems for winner in tune_all([problem])]
         if seen := self._also_compared(problems):
             log.warning("Tuned on and also compared on, which flatters tuning: %s.", listed(seen))
         winners = tune_all(self.training)

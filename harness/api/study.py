@@ -21,6 +21,7 @@ from harness.study.expand import Part, expand, plan_of
 from harness.study.model import Study, read_study
 from harness.study.names import check_names
 from harness.study.results import StudyResults, assess, seeds_wanted
+from harness.tuning.space import search_space
 from harness.tuning.tuner import tuned
 
 if TYPE_CHECKING:
@@ -133,7 +134,7 @@ def _study_meta(study: Study, parts: list[Part]) -> dict[str, object]:
     tuning = [
         {
             "experiment": part.name,
-            "solvers": list(part.entries),
+            "solvers": [choice.label for choice in part.choices if search_space(choice)],
             "trials": part.effort.trials,
             "on": None,
         }

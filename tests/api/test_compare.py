@@ -1,4 +1,4 @@
-"""`compare` with real runs of tiny solvers."""
+"""`compare` on simulated runs."""
 
 import inspect
 
@@ -13,31 +13,25 @@ from harness.api.common import results_of
 from harness.cli import app
 from harness.cli import compare as command_line
 from harness.engine.engine import Watcher
+from simulated import simulated
 
-PLUGIN = """
-import numpy as np
-import harness
 
-class Size(harness.Params):
-    shuffled: int = harness.param(20, 0, 20)
+class Level(harness.Params):
+    level: float = harness.param(100.0, 0, 100)
+    skip: int = 0
 
-def one(run):
-    run.offer(run.rng.permutation(run.instance.n))
 
-def twin(run):
-    run.rng.random()
-    one(run)
+def length(params, rng):
+    """Solvers that differ only in `skip` are equal, but have different luck."""
+    return 2000 + params.get("level", 100) + rng.normal(0, 10, 2)[params.get("skip", 0)]
 
-def sweep(run):
-    tour = np.argsort(np.arctan2(*(run.instance.coords - run.instance.coords.mean(0)).T))
-    run.rng.shuffle(tour[: getattr(run.params, "shuffled", 3)])
-    run.offer(tour)
 
-@harness.hookimpl
-def harness_solvers():
-    plain = [harness.Solver(solve.__name__, solve) for solve in (one, twin, sweep)]
-    return [*plain, harness.Solver("tunable", sweep, Size)]
-"""
+SOLVERS = {
+    "one": harness.Solver("one", print),
+    "twin": harness.Solver("twin", print, Level).with_params(skip=1),
+    "sweep": harness.Solver("sweep", print, Level).with_params(level=0),
+    "tunable": harness.Solver("tunable", print, Level),
+}
 
 
 class Listener(Watcher):
@@ -58,13 +52,11 @@ def compare(tmp_path, monkeypatch):
     """It keeps a store, but draws no report and works out no bounds."""
     monkeypatch.setattr(module, "results_of", lambda engine, _: results_of(engine))
     monkeypatch.setattr(module, "publish", lambda *_: "")
-    (tmp_path / "tiny.py").write_text(PLUGIN)
 
-    def call(solvers=("one", "twin", "sweep"), out="out", **options):
-        plugins = [tmp_path / "tiny.py"]
-        return harness.compare(
-            solvers, "uniform:40", steps=1, jobs=1, plugins=plugins, out=tmp_path / out, **options
-        )
+    def call(names=("one", "twin", "sweep"), out="out", **options):
+        with simulated(length, slots=1):
+            solvers = [SOLVERS[name] for name in names]
+            return harness.compare(solvers, "uniform:40", out=tmp_path / out, **options)
 
     return call
 
@@ -72,10 +64,10 @@ def compare(tmp_path, monkeypatch):
 def test_automatic_seeds_go_where_a_pair_is_open_and_resume_to_the_same_decisions(compare):
     listener = Listener()
     whole = compare(seeds="auto", max_seeds=12, watcher=listener)
-    assert dict(whole.runs.solver.value_counts()) == {"one": 12, "twin": 12, "sweep": 5}
-    assert list(whole.tests.winner) == ["", "sweep", "sweep"]
+    assert list(whole.summary.runs) == [12, 12, 5]
+    assert list(whole.tests.outcome) == ["undecided", "win", "win"]
     assert "at most 36 runs" in listener.lines[1]
-    assert listener.lines[2].startswith("Open: 1 of 3 pairs (one v twin on uniform:40")
+    assert listener.lines[2].startswith("Open: 1 of 3 pairs (one v twin:skip=1 on uniform:40")
     assert "--max-seeds" in whole.advice[0]
 
     with pytest.raises(KeyboardInterrupt):
