@@ -2,10 +2,13 @@
 
 import gc
 import importlib
+import os
 import pickle
 import random
+import signal
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -18,12 +21,49 @@ from harness.jit import cache
 from harness.sources.library import users_modules
 
 
-def is_safe() -> bool:
-    """Threads do not survive a fork, and a child process would be shared between runs."""
-    parallel = sys.modules.get("numba.np.ufunc.parallel")
-    if getattr(parallel, "_is_initialized", False) or threading.active_count() > 1:
-        return False
-    return psutil.Process().num_threads() == 1 and not family.has_children()
+class Forks:
+    """Runs work in forks of this process, one at a time."""
+
+    def __init__(self) -> None:
+        self._dying: int | None = None
+
+    def are_safe(self) -> bool:
+        """Threads do not survive a fork, and a child process would be shared between runs."""
+        self._collect()
+        parallel = sys.modules.get("numba.np.ufunc.parallel")
+        if getattr(parallel, "_is_initialized", False) or threading.active_count() > 1:
+            return False
+        return psutil.Process().num_threads() == 1 and not family.has_children()
+
+    def run(self, work: Callable[[], int], is_done: Callable[[], bool]) -> int:
+        """The exit code of a fork that does `work`. All that it started is ended too.
+
+        The system takes milliseconds to clear a process away, so a fork that is done stops
+        itself, and is killed. It is gone before the next one has got as far as its clock.
+        """
+        if (pid := os.fork()) == 0:
+            exit_code = work()
+            if exit_code == 0:
+                os.kill(os.getpid(), signal.SIGSTOP)
+            os._exit(exit_code)
+        self._collect()
+        _, status = os.waitpid(pid, os.WUNTRACED)
+        while os.WIFSTOPPED(status) and not is_done():  # Someone else stopped it.
+            _, status = os.waitpid(pid, os.WUNTRACED)
+        descendants = family.tree_of(os.getpid())[1:]
+        family.kill_group(pid)
+        if os.WIFSTOPPED(status) and descendants == [pid]:
+            os.kill(pid, signal.SIGKILL)
+            self._dying = pid
+        elif descendants:
+            family.end_children()
+        return 0 if os.WIFSTOPPED(status) else os.waitstatus_to_exitcode(status)
+
+    def _collect(self) -> None:
+        if self._dying:
+            with suppress(ChildProcessError):
+                os.waitpid(self._dying, 0)
+        self._dying = None
 
 
 class Generators:

@@ -14,10 +14,10 @@ import traceback
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 from harness.engine.job import Setting
-from harness.engine.process import family, forking, off_clock, speed, timed, warm_up
+from harness.engine.process import forking, off_clock, speed, timed, warm_up
 from harness.engine.process.board import PHASE, PID, PREPARING, WARMING, Board
 from harness.engine.process.journal import Journal, Lessons
 from harness.engine.process.messages import Brief, Order, Probe, Refusal
@@ -89,6 +89,8 @@ class _Worker:
         self._instances: dict[str, Instance] = {}
         self._warm: set[tuple[object, ...]] = set()
         self._lessons: Lessons | None = None
+        self._forks = forking.Forks()
+        self._can_fork = False
         self._has_changed = True
 
     def answer(self, order: Order | Probe) -> None:
@@ -109,15 +111,15 @@ class _Worker:
             self._warm_up(solver, order, instance)
         self._settle()
         self._journal.write(self._recorder.files)
-        if not forking.is_safe() or (pid := os.fork()) == 0:
-            self._run(solver, order, instance)
-        _, status = os.waitpid(pid, 0)
-        family.kill_group(pid)
-        if family.has_children():
-            family.end_children()
+        if not self._can_fork:
+            os._exit(self._run(solver, order, instance))
+        exit_code = self._forks.run(
+            work=lambda: self._run(solver, order, instance),
+            is_done=lambda: self._journal.read().result is not None,
+        )
         shutil.rmtree(self._files.scratch / "run", ignore_errors=True)
         self._lessons = self._journal.read().lessons
-        self._connection.send(os.waitstatus_to_exitcode(status))
+        self._connection.send(exit_code)
 
     def _probe(self) -> None:
         board = Board(self._files.board, 1)
@@ -153,9 +155,11 @@ class _Worker:
                 self._generators.find_new()
                 self._recorder.add_linked_libraries()
             gc.freeze()  # A collection would touch, and so copy, every page.
+            self._can_fork = self._forks.are_safe()
             self._has_changed = False
 
-    def _run(self, solver: Solver, order: Order, instance: Instance) -> NoReturn:
+    def _run(self, solver: Solver, order: Order, instance: Instance) -> int:
+        """In a process that ends after it. Returns the exit code."""
         try:
             os.setpgid(0, 0)
             board = Board(self._files.board, instance.n)
@@ -163,7 +167,8 @@ class _Worker:
             (self._files.scratch / "run").mkdir(exist_ok=True)
             _keep_temporary_files_in(str(self._files.scratch / "run"))
             self._recorder.on_file = lambda path, digest: self._journal.write({path: digest})
-            self._generators.reseed()
+            if not self._origin.trusted:
+                self._generators.reseed()
             notebook, machine_speed = forking.Notebook(), speed.measure()
             result = timed.call(solver, order.setting, instance, order.seed, board, counts=True)
             result.speed = machine_speed
@@ -173,8 +178,8 @@ class _Worker:
             self._journal.write(notebook.lessons())
         except BaseException:
             traceback.print_exc()
-            os._exit(1)
-        os._exit(0)
+            return 1
+        return 0
 
     def _instance(self, digest: str) -> Instance:
         self._connection.send(digest not in self._instances)
