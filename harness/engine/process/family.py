@@ -5,8 +5,8 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 
 import psutil
 
@@ -14,11 +14,27 @@ _PR_SET_CHILD_SUBREAPER = 36
 _PATIENCE_SECONDS = 5
 LISTING_IS_CHEAP = os.path.exists(f"/proc/self/task/{os.getpid()}/children")
 
+_libc = ctypes.CDLL(None)
+
 
 def adopt_orphans() -> None:
     """Become the parent of any descendant whose own parent dies, so that no daemon slips away."""
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+        _libc.prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+@contextmanager
+def on_this_core() -> Iterator[None]:
+    """Keep a fork on its parent's core. Linux would start it on another, in some run's time."""
+    if sys.platform != "linux":
+        yield
+        return
+    usual = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [_libc.sched_getcpu()])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, usual)
 
 
 def threads_of(pid: int) -> list[int]:
@@ -56,6 +72,13 @@ def kill_tree(pid: int) -> None:
     for member in tree_of(pid):
         with suppress(ProcessLookupError, PermissionError):
             os.kill(member, signal.SIGKILL)
+
+
+def kill_at_leisure(pid: int) -> None:
+    """Without letting it push this process off its core to free its memory. For Linux only."""
+    with suppress(OSError):
+        os.sched_setscheduler(pid, os.SCHED_BATCH, os.sched_param(0))
+    os.kill(pid, signal.SIGKILL)
 
 
 def kill_group(leader: int) -> None:

@@ -39,9 +39,11 @@ class Forks:
         """The exit code of a fork that does `work`. All that it started is ended too.
 
         The system takes milliseconds to clear a process away, so a fork that is done stops
-        itself, and is killed. It is gone before the next one has got as far as its clock.
+        itself, and is cleared away when a core is free.
         """
-        if (pid := os.fork()) == 0:
+        with family.on_this_core():
+            pid = os.fork()
+        if pid == 0:
             exit_code = work()
             if exit_code == 0:
                 os.kill(os.getpid(), signal.SIGSTOP)
@@ -51,11 +53,11 @@ class Forks:
         while os.WIFSTOPPED(status) and not is_done():  # Someone else stopped it.
             _, status = os.waitpid(pid, os.WUNTRACED)
         descendants = family.tree_of(os.getpid())[1:]
-        family.kill_group(pid)
-        if os.WIFSTOPPED(status) and descendants == [pid]:
-            os.kill(pid, signal.SIGKILL)
+        if os.WIFSTOPPED(status) and descendants == [pid] and family.LISTING_IS_CHEAP:
+            family.kill_at_leisure(pid)
             self._dying = pid
-        elif descendants:
+        else:
+            family.kill_group(pid)
             family.end_children()
         return 0 if os.WIFSTOPPED(status) else os.waitstatus_to_exitcode(status)
 

@@ -117,9 +117,9 @@ class _Worker:
             work=lambda: self._run(solver, order, instance),
             is_done=lambda: self._journal.read().result is not None,
         )
-        shutil.rmtree(self._files.scratch / "run", ignore_errors=True)
         self._lessons = self._journal.read().lessons
         self._connection.send(exit_code)
+        shutil.rmtree(self._files.scratch / "run", ignore_errors=True)
 
     def _probe(self) -> None:
         board = Board(self._files.board, 1)
