@@ -25,8 +25,19 @@ def settings_of(runs: pd.DataFrame) -> pd.Series:
 
 
 def sources_of(meta: Meta) -> list[dict[str, Any]]:
-    alone = {"folder": "", "settings": [], "tuned": meta.get("tuned") or []}
+    alone = {
+        "folder": "",
+        "settings": [],
+        "tuned": meta.get("tuned") or [],
+        # Format 1 kept neither a plan nor what was tuned.
+        "records_tuning": "plan" in meta or "tuned" in meta,
+    }
     return meta.get("sources") or [alone]
+
+
+def records_tuning(meta: Meta) -> bool:
+    """Whether a solver that is not listed as tuned is known not to have been."""
+    return all(source["records_tuning"] for source in sources_of(meta))
 
 
 def labelled_apart(runs: pd.DataFrame, meta: Meta) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from harness.analysis import gaps, overview
 from harness.analysis.comparison import Comparison
+from harness.analysis.labels import sources_of
 from harness.analysis.plan import Plan
 from harness.api.merging import open_merged
 from harness.api.publishing import publish, write_exports
@@ -80,6 +81,7 @@ def load_results(
     names = Names(zip(records.runs.instance, records.runs.digest, strict=True))
     meta = with_tables(records.meta, names, best, reported)
     if margin is not None or alpha is not None:
+        meta["sources"] = sources_of(meta)  # As they were, before a plan is put in.
         meta["plan"] = Plan.of(meta).overridden(margin, alpha).stored()
     return Results(replace(records, meta=meta), merged_store)
 

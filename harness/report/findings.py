@@ -27,7 +27,10 @@ class Findings:
 
     @cached_property
     def advice(self) -> list[str]:
-        return [] if self._study else self.comparison.advice
+        """It names options that only `compare` has."""
+        if self._study or "tuning" in self.comparison.meta:
+            return []
+        return self.comparison.advice
 
     @cached_property
     def has_overview(self) -> bool:

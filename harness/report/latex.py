@@ -88,8 +88,7 @@ def _overview(findings: Findings) -> list[str]:
 
 
 def _context(findings: Findings) -> list[str]:
-    untuned = [] if notes.tuning(findings) else ["No solver was tuned for this comparison."]
-    return [*untuned, *notes.remarks(findings), *_warnings(findings)]
+    return [*notes.no_tuning(findings), *notes.remarks(findings), *_warnings(findings)]
 
 
 def _warnings(findings: Findings) -> list[str]:

@@ -6,6 +6,7 @@ Each stays short however many instances there are.
 import pandas as pd
 
 from harness.analysis import gaps
+from harness.analysis.labels import records_tuning
 from harness.analysis.words import counted, listed
 from harness.report import text
 from harness.report.findings import Findings
@@ -105,9 +106,20 @@ def tuning(findings: Findings) -> list[str]:
     groups = tuned.groupby("tuned_on", sort=False).solver
     parts = [f"{listed(solvers, 6)} on {words}" for words, solvers in groups]
     sentence = f"Tuned: {'; '.join(parts)}."
-    if others := [solver for solver in findings.solvers if solver not in set(tuned.solver)]:
+    tuned_solvers = set(tuned.solver)
+    others = [solver for solver in findings.solvers if solver not in tuned_solvers]
+    if others and records_tuning(findings.comparison.meta):
         sentence += f" Not tuned: {listed(others, 6)}."
     return [sentence]
+
+
+def no_tuning(findings: Findings) -> list[str]:
+    """For a caption, where silence about tuning would leave a reader in doubt."""
+    if tuning(findings):
+        return []
+    if records_tuning(findings.comparison.meta):
+        return ["No solver was tuned for this comparison."]
+    return ["The stored runs do not say whether any solver was tuned."]
 
 
 def _versions(runs: pd.DataFrame) -> list[str]:

@@ -71,7 +71,7 @@ def write_page(
     html = environment.get_template("page.html").render(
         verdict=tuning.get("verdict") or findings.verdict,
         warnings=comparison.run_warnings if study or tuning else notes.warnings(findings),
-        advice=[] if tuning else findings.advice,
+        advice=findings.advice,
         comparison=comparison,
         findings=findings,
         notes=notes,

@@ -21,6 +21,11 @@ MOST_LINES = 38
 _MOST_ROWS = 12
 _MOST_EXCEPTIONS = 5
 _FEWEST_SOLVERS = 8
+_SPARE_COLUMNS = [
+    *("starved", "best on", "undecided", grids.PRIMAL_INTEGRAL, grids.ERT),
+    *("threads", "min", "max", "time to opt.", "won/tied/lost"),
+]
+"""What a narrow terminal does without, in this order."""
 _BLANK = Text()
 
 Part = Text | Table
@@ -48,20 +53,20 @@ def show_tables(comparison: Comparison, console: Console) -> None:
 def _fitted(findings: Findings, console: Console, lines: int) -> list[Part]:
     """With many instances, lists are cut until all fits. Remarks are never cut."""
     for most in (_MOST_ROWS, 7, 3, 1, 0):
-        parts = list(_body(findings, most))
+        parts = list(_body(findings, most, console.width))
         if not findings.many or _height(parts, console) <= lines:
             break
     return parts
 
 
-def _body(findings: Findings, most: int) -> Iterator[Part]:
+def _body(findings: Findings, most: int, width: int) -> Iterator[Part]:
     """`most` is the number of rows that a table of details may have."""
     if findings.runs.empty:
         return
     if findings.has_overview:
-        yield from _overall(findings, most)
+        yield from _overall(findings, most, width)
     if not findings.many:
-        yield from _instances(findings)
+        yield from _instances(findings, width)
     elif findings.has_overview:
         yield from _exceptions(findings, min(most, _MOST_EXCEPTIONS))
     else:
@@ -80,14 +85,14 @@ def _body(findings: Findings, most: int) -> Iterator[Part]:
     yield from _troubles(findings.comparison, most // 3 if findings.many else most)
 
 
-def _overall(findings: Findings, most: int) -> Iterator[Part]:
+def _overall(findings: Findings, most: int, width: int) -> Iterator[Part]:
     yield _BLANK
     yield Text.assemble(plain("Overall", "bold"), plain(f": {notes.setup(findings)}"))
     solvers_shown = max(2 * most, _FEWEST_SOLVERS) if findings.many else len(findings.solvers)
-    yield from _cut(grids.overview(findings), solvers_shown, "summary.csv")
+    yield from _cut(_narrowed(grids.overview(findings), width), solvers_shown, "summary.csv")
     if most and len(findings.instances) > 1 and (pairs := grids.head_to_head(findings)).rows:
         yield _BLANK
-        yield from _cut(pairs, most, "overall.csv")
+        yield from _cut(_narrowed(pairs, width), most, "overall.csv")
 
 
 def _exceptions(findings: Findings, most: int) -> Iterator[Part]:
@@ -102,7 +107,7 @@ def _exceptions(findings: Findings, most: int) -> Iterator[Part]:
         yield _drawn(grids.exceptions(findings, most))
 
 
-def _instances(findings: Findings) -> Iterator[Part]:
+def _instances(findings: Findings, width: int) -> Iterator[Part]:
     every_test = findings.comparison.tests
     for block in text.blocks_of(findings.cells):
         yield _BLANK
@@ -114,7 +119,7 @@ def _instances(findings: Findings) -> Iterator[Part]:
             outcomes = [grids.rivals(row[0], solvers, tests, how) for how in ("wins", "tie")]
             rows.append([str(place), *row, *outcomes])
         header = ["#", *text.RESULT_HEADER, "beats", "ties"]
-        yield _drawn(Grid(header, rows, left=2).without_blank_columns())
+        yield _drawn(_narrowed(Grid(header, rows, left=2).without_blank_columns(), width))
         neighbours = [pair for pair in pairwise(solvers) if pair in tests][:_MOST_ROWS]
         if neighbours and len(findings.instances) == 1:
             duels = [[a, b, *text.duel(tests[a, b], a)] for a, b in neighbours]
@@ -140,6 +145,15 @@ def _cut(grid: Grid, most: int, file: str) -> Iterator[Part]:
     yield _drawn(replace(grid, rows=grid.rows[:most]))
     if len(grid.rows) > most:
         yield plain(f"... and {len(grid.rows) - most:,} more in {file}", "dim")
+
+
+def _narrowed(grid: Grid, width: int) -> Grid:
+    for title in _SPARE_COLUMNS:
+        widths = [max(map(len, column)) for column in zip(grid.header, *grid.rows, strict=True)]
+        if sum(widths) + 2 * (len(widths) - 1) <= width:
+            break
+        grid = grid.with_titles(set(grid.header) - {title})
+    return grid
 
 
 def _drawn(grid: Grid) -> Table:

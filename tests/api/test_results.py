@@ -132,13 +132,14 @@ def test_format_1_results_open_whole_alone_and_merged(folders):
     old, new, merged, _ = folders
     shutil.copytree(ROOT / "tests" / "fixtures" / "format-1", old)
     before = (old / "store.sqlite").read_bytes()
-    alone = harness.load_results(old)
+    alone = harness.load_results(old, alpha=0.1)
     alone.export(old, "latex,markdown,tours,ioh")
     made_up({("a", "x"): SHORT}, new)
     harness.load_results(old, new).export(merged)
     assert len(alone.runs) == alone.records.planned > 0
     assert csv(merged, "runs.csv").length.tolist() == [*alone.runs.length, *SHORT]
     assert (old / "store.sqlite").read_bytes() == before
+    assert "No solver was tuned" not in (old / "tables.tex").read_text()
 
 
 @pytest.mark.parametrize("given", [(), (None,), ("nowhere",)])

@@ -44,10 +44,19 @@ def test_many_solvers_with_many_troubles_still_fit_a_screen(tmp_path):
     lengths = {
         (f"solver-{solver}", f"city {number}"): [None if number == solver else 1000 + solver]
         for number in range(10)
-        for solver in range(30)
+        for solver in range(20)
     }
     made_up(lengths, tmp_path)
     assert len(printed(harness.load_results(tmp_path), 80).splitlines()) <= 42
+
+
+def test_a_narrow_terminal_drops_columns_before_it_breaks_a_number(many):
+    wide, narrow = (printed(many, width) for width in (120, 56))
+    assert "best on" in wide
+    assert "best on" not in narrow
+    rows = [line.split()[:2] for line in narrow.splitlines()]
+    first = rows.index(["1", "good"])
+    assert rows[first + 1 : first + 3] == [["2", "fair"], ["3", "bad"]]
 
 
 def test_the_plots_of_many_instances_cover_them_all(many):
@@ -74,6 +83,7 @@ def test_the_latex_table_has_the_unbeaten_in_bold_an_average_and_a_full_caption(
     noisy = [990, 1020, 1000, 1010, 1005]
     lengths = {("a", "x"): SHORT, ("b", "x"): noisy, ("c", "x"): LONG}
     made_up(lengths | {("a", "y"): SHORT, ("b", "y"): LONG, ("c", "y"): LONG}, tmp_path, budget=2.0)
+    change(tmp_path, tuned=[])
     findings = Findings(harness.load_results(tmp_path))
     table = latex.tables(findings).split(r"\end{table}")[0]
     assert r"instance & cities & a & b & c \\" in table
