@@ -99,9 +99,11 @@ def _draw_tallies(panel: Axes, findings: Findings, solvers: list[str]) -> None:
 
 def _label_outcomes(panel: Axes, findings: Findings, solvers: list[str]) -> None:
     """The overall verdicts, down the right-hand side."""
-    words = {0: "overall" if len(findings.instances) > 1 else f"{style.short(solvers[0], 24)}:"}
+    leader = style.short(solvers[0], 14)
+    words = {0: "overall" if len(findings.instances) > 1 else "outcome"}
     for place, test in _leaders_tests(findings, solvers).items():
-        words[place] = text.outcome_and_basis(test, solvers[0])
+        outcome = text.outcome_and_basis(test, solvers[0])
+        words[place] = f"{leader} {outcome}" if test.outcome == "win" else outcome
     for place, label in words.items():
         panel.annotate(
             label,
