@@ -48,17 +48,6 @@ class Moments(NamedTuple):
     size: int
 
 
-class Welch(NamedTuple):
-    """`low` and `high` bound the mean of a less the mean of b, at 95%."""
-
-    t: float
-    df: float
-    p: float
-    low: float
-    high: float
-    hedges_g: float
-
-
 def is_constant(sample: np.ndarray) -> bool:
     """Whole numbers must be equal. Real ones may differ by rounding."""
     low, high = sample.min(), sample.max()
@@ -95,18 +84,6 @@ def hedges_g(a: Moments, b: Moments) -> float:
     df = a.size + b.size - 2
     pooled = math.sqrt(((a.size - 1) * a.variance + (b.size - 1) * b.variance) / df)
     return (a.mean - b.mean) / pooled * (1 - 3 / (4 * df - 1))
-
-
-def welch(a: np.ndarray, b: np.ndarray) -> Welch | None:
-    """None where the test is undefined: a sample of one, or two constant samples."""
-    if min(len(a), len(b)) < 2:
-        return None
-    ours, theirs = moments(a), moments(b)
-    estimate = difference_of(ours, theirs)
-    if not estimate.error:
-        return None
-    low, high = estimate.interval(ALPHA)
-    return Welch(estimate.t, estimate.df, estimate.p, low, high, hedges_g(ours, theirs))
 
 
 def mean_interval(sample: np.ndarray) -> tuple[float, float]:

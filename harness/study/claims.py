@@ -153,4 +153,8 @@ def _in_words(answer: _Answer, plan: Plan) -> str:
         remarks.append(f"decided for the {side}: {REASONS[decision.won_by.basis]}")
     if not math.isnan(decision.p):
         remarks.append(p_in_words(decision.p))
-    return f"{words} ({', '.join(remarks)})" if remarks else words
+    if not remarks:
+        return words
+    if words.endswith("runs)"):  # One bracket holds both.
+        return f"{words[:-1]}, {', '.join(remarks)})"
+    return f"{words} ({', '.join(remarks)})"

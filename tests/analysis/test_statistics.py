@@ -20,12 +20,27 @@ def compared(lengths, **options):
 
 @given(samples, samples)
 def test_welch_agrees_with_scipy(a, b):
-    ours, theirs = (
-        stats.welch(np.array(a, float), np.array(b, float)),
-        reference.ttest_ind(a, b, equal_var=False),
-    )
+    ours = stats.difference_of(stats.moments(np.array(a, float)), stats.moments(np.array(b, float)))
+    theirs = reference.ttest_ind(a, b, equal_var=False)
     expected = [theirs.statistic, theirs.df, theirs.pvalue, *theirs.confidence_interval()]
-    assert ours[:5] == pytest.approx(expected, rel=1e-6, abs=1e-9)
+    found = [ours.t, ours.df, ours.p, *ours.interval(0.05)]
+    assert found == pytest.approx(expected, rel=1e-6, abs=1e-9)
+
+
+@given(st.integers(0, 12), st.integers(0, 12))
+def test_the_exact_tests_agree_with_scipy(a, b):
+    table = [[a, 12 - a], [b, 12 - b]]
+    assert stats.fisher(a, 12, b, 12) == pytest.approx(reference.fisher_exact(table).pvalue)
+    assert stats.binomial(a, 12) == pytest.approx(reference.binomtest(a, 12).pvalue)
+
+
+def test_mann_whitney_in_batches_agrees_with_scipy_on_each_pair():
+    rng = np.random.default_rng(0)
+    pairs = [
+        tuple(rng.integers(0, values, (2, size))) for values in (4, 999) for size in (5, 5, 20)
+    ]
+    expected = [reference.mannwhitneyu(a, b).pvalue for a, b in pairs]
+    assert stats.mann_whitney(pairs) == pytest.approx(expected)
 
 
 def test_holm_on_a_worked_example():
@@ -35,7 +50,7 @@ def test_holm_on_a_worked_example():
 
 def test_hedges_g_and_seeds_needed_on_a_worked_example():
     a, b = np.array([1.0, 2, 3]), np.array([2.0, 3, 4])
-    assert stats.welch(a, b).hedges_g == pytest.approx(-0.8)
+    assert stats.hedges_g(stats.moments(a), stats.moments(b)) == pytest.approx(-0.8)
     assert stats.seeds_needed(a, b, 1) == 17  # The textbook size for an effect of 1 at 80% power.
 
 
