@@ -1,5 +1,6 @@
 """Helpers for the tests."""
 
+import functools
 import os
 import subprocess
 import sys
@@ -110,43 +111,41 @@ def made_up(lengths, folder=None, seconds=None, budget=1.0, cpu="test CPU"):
     """
     store, cells, results = Store(folder), [], []
     names = list(dict.fromkeys(instance for _, instance in lengths))
+    facts = machine.describe() | {"cpu": cpu}
     for (solver, name), values in lengths.items():
         source = name if name.startswith("grid:") else f"uniform:16:{names.index(name)}"
         instance = harness.load_instance(source, name)
-        choice = Registry().choose(harness.Solver(solver.replace(":", " "), print))
-        cells.append(make_cell(choice, instance, harness.Budget(budget), 1))
-        for job, length in zip(
-            make_plan(cells[-1:], range(1, len(values) + 1)), values, strict=True
-        ):
-            time_taken = (seconds or {}).get(solver, [0.5] * len(values))[job.seed - 1]
-            result = Result(
-                "crashed", "It broke.\nTraceback", machine=machine.describe() | {"cpu": cpu}
-            )
-            if length is not None:
-                curve = np.array([[0.001, 1, 2 * length], [time_taken, 9, length]])
-                series = {"<i>heat$": [(0, 0, 2.0), (1, 9, 1.0)]}
-                result = Result(
-                    "ok",
-                    "",
-                    length,
-                    np.arange(16),
-                    1,
-                    1,
-                    9,
-                    0,
-                    [],
-                    curve,
-                    series,
-                    "",
-                    result.machine,
-                )
-            results.append((job, result))
+        cells.append(make_cell(_choice_named(solver), instance, harness.Budget(budget), 1))
+        times = (seconds or {}).get(solver, [0.5] * len(values))
+        for job in make_plan(cells[-1:], range(1, len(values) + 1)):
+            results.append((job, _result(values[job.seed - 1], times[job.seed - 1], facts)))
     store.set_plan(cells, [job for job, _ in results], {cpu}, {"commands": ["harness compare <x>"]})
     for job, result in results:
         store.add(job, result)
     records = read_records(store.db)
     store.close()
     return records
+
+
+@functools.cache
+def _choice_named(solver):
+    return Registry().choose(harness.Solver(solver.replace(":", " "), print))
+
+
+def _result(length, seconds_to_best, facts):
+    if length is None:
+        return Result("crashed", "It broke.\nTraceback", machine=facts)
+    return Result(
+        "ok",
+        length=length,
+        tour=np.arange(16),
+        seconds=1,
+        cpu_seconds=1,
+        steps=9,
+        curve=np.array([[0.001, 1, 2 * length], [seconds_to_best, 9, length]]),
+        series={"<i>heat$": [(0, 0, 2.0), (1, 9, 1.0)]},
+        machine=facts,
+    )
 
 
 def csv(folder, name):

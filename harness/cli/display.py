@@ -12,7 +12,8 @@ from rich.text import Text
 from harness.engine.engine import Watcher
 from harness.solver.budget import duration
 
-_LOG_SECONDS = 15
+_FIRST_LOG_SECONDS = 15  # The interval doubles after each line, so that a log stays short.
+_LONGEST_LOG_SECONDS = 1800
 
 
 def console() -> Console:
@@ -25,6 +26,7 @@ class Display(Watcher):
     def __init__(self, show: Callable[[Any], None]) -> None:
         self._show = show
         self._bar: Progress | None = None
+        self._log_seconds = _FIRST_LOG_SECONDS
 
     def say(self, text: str) -> None:
         print(text, file=sys.stderr, flush=True)
@@ -52,8 +54,9 @@ class Display(Watcher):
         self._done, self._advanced = self._done + 1, time.monotonic()
         if self._bar:
             self._bar.advance(self._task)
-        elif self._advanced > self._logged + _LOG_SECONDS and self._done < self._total:
+        elif self._advanced > self._logged + self._log_seconds and self._done < self._total:
             self._logged = self._advanced
+            self._log_seconds = min(2 * self._log_seconds, _LONGEST_LOG_SECONDS)
             self.say(f"{self._title}: {self._done:,} of {self._total:,}, {self.time_left()}")
 
     def end(self) -> None:

@@ -6,7 +6,7 @@ import os
 import sys
 import sysconfig
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from types import ModuleType
 
@@ -23,7 +23,12 @@ _claimed: set[str] = set()
 
 def is_library(path: str) -> bool:
     """Whether a file or folder is one that the user does not edit."""
-    inside = os.path.abspath(path) + os.sep
+    return _is_library(path if path.startswith(os.sep) else os.path.abspath(path))
+
+
+@lru_cache(maxsize=1 << 14)
+def _is_library(path: str) -> bool:
+    inside = os.path.normpath(path) + os.sep
     if inside.startswith(tuple(_claimed)):
         return False
     parts = inside.split(os.sep)
@@ -36,6 +41,7 @@ def is_library(path: str) -> bool:
 def claim(path: str) -> None:
     """Count a plugin's own package as the user's, wherever it is installed."""
     _claimed.add(os.path.abspath(path) + os.sep)
+    _is_library.cache_clear()
 
 
 def location(module: ModuleType) -> str | None:
