@@ -2,8 +2,8 @@
 
 linkern writes its tour only when it ends, and its time limit leaves out its set-up. So it runs in
 legs, each from the tour of the one before. That tour is all the state that the method has, so a
-restart loses only its time. Each leg shows how far past its limit linkern runs, and the last one
-stops that much before the deadline.
+restart loses only its time. Each leg shows how far past its limit linkern runs, and the next one
+stops at least that much before the deadline.
 """
 
 from functools import partial
@@ -27,9 +27,10 @@ _STARTS = {"random": 0, "nearest-neighbor": 1, "greedy": 2, "quick-boruvka": 4}
 _DESCENT_SECONDS_PER_CITY = 2.5e-5
 # A leg is at least this many times as long as the first, so that restarts cost little.
 _LEG_TO_RESTART = 10
-# The last leg leaves this many times the latest overrun, and this share of the time that is left.
+# A leg leaves this many times the latest overrun, and this share of the time that is left: its
+# limit counts CPU time, and a leg that the deadline cuts off is lost.
 _OVERRUNS_SPARED = 1.5
-_SHARE_SPARED = 0.03
+_SHARE_SPARED = 0.1
 
 
 class LinkernParams(Params):

@@ -2,12 +2,12 @@
 
 LKH writes no tour until it has chosen its candidate edges and finished a trial, and with its
 defaults that takes time quadratic in the cities. So the settings follow the time that there is for
-each city. Those for ample time are the ones in Helsgaun, "Using POPMUSIC for candidate set
+each city. Those for ample time follow Helsgaun, "Using POPMUSIC for candidate set
 generation in the Lin-Kernighan-Helsgaun TSP solver". With less, the costly parts give way in turn.
 """
 
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 from harness import Budget, Executable, Instance, Params, Run, Solver, Workspace, param
 
@@ -19,6 +19,7 @@ MISSING = (
 # LKH holds a distance times its PRECISION of 100, plus two penalties, in 32 bits, and adds a few.
 _LARGEST_DISTANCE = 4 * 10**6
 _ENDLESS = 10**9
+_QUADRANTS = 4
 
 # Seconds of budget for each city from which a part pays for itself. To refit one, run
 # studies/speed/outside.py with the parameter fixed each way.
@@ -33,6 +34,13 @@ _TABULATED_CITIES = 20_000
 _TABULATING_SECONDS_PER_PAIR = 1.4e-8
 # Up to this size, LKH's own candidates take no longer than POPMUSIC's.
 _ALPHA_CITIES = 100
+_DRAFT = {
+    "candidates": "nearest",
+    "extra_candidates": 0,
+    "move_type": 3,
+    "patching": False,
+    "gain23": False,
+}
 
 
 class LkhParams(Params):
@@ -40,6 +48,9 @@ class LkhParams(Params):
         None, help="CANDIDATE_SET_TYPE. nearest is QUADRANT where there are coordinates"
     )
     max_candidates: int = param(5, 2, 50, tune=(3, 12), help="MAX_CANDIDATES for each city")
+    extra_candidates: int | None = param(
+        None, 0, 50, tune=(0, 8), help="EXTRA_CANDIDATES by quadrant, which join clusters"
+    )
     popmusic_solutions: int | None = param(
         None, 1, 1000, log=True, tune=(3, 100), help="POPMUSIC_SOLUTIONS"
     )
@@ -56,13 +67,14 @@ class LkhParams(Params):
         None, tune=False, help="First get one quick tour from LKH, in case the set-up is slow"
     )
 
-    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
         per_city = _seconds_per_city(instance, budget)
         candidates = self.candidates or _candidates_for(instance, per_city)
         tours = int(per_city / _SECONDS_PER_POPMUSIC_TOUR)
         period = max(100, instance.n // 2) if candidates == "alpha" else 100
         return {
             "candidates": candidates,
+            "extra_candidates": 0 if candidates == "nearest" else _QUADRANTS,
             "popmusic_solutions": min(max(tours, _FEWEST_POPMUSIC_TOURS), _MOST_POPMUSIC_TOURS),
             "initial_period": period,
             "move_type": 5 if per_city >= _FIVE_OPT_FROM else 3,
@@ -90,8 +102,7 @@ def solve(program: Executable, run: Run[LkhParams]) -> None:
     params = run.params
     with Workspace(run, _LARGEST_DISTANCE) as space:
         if params.draft:
-            quick = {"candidates": "nearest", "move_type": 3, "patching": False, "gain23": False}
-            settings = _settings(params.model_copy(update=quick), run.instance)
+            settings = _settings(params.model_copy(update=_DRAFT), run.instance)
             _call(program, space, run, settings | {"RUNS": 1, "MAX_TRIALS": 1})
         # Each of LKH's runs has its usual n trials, and is merged with the best tour so far. It
         # writes each better tour at once, so it needs no time limit: the deadline ends it.
@@ -113,6 +124,8 @@ def _settings(params: LkhParams, instance: Instance) -> dict[str, object]:
         "KICK_TYPE": params.kick_type,
         "POPULATION_SIZE": params.population,
     }
+    if instance.coords is not None:
+        settings["EXTRA_CANDIDATES"] = params.extra_candidates
     if params.patching:
         settings |= {"PATCHING_C": 3, "PATCHING_A": 2}
     return settings

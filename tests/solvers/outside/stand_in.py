@@ -14,7 +14,7 @@ from pathlib import Path
 
 LKH_KEYWORDS = """PROBLEM_FILE OUTPUT_TOUR_FILE TOUR_FILE SEED TRACE_LEVEL RUNS MAX_TRIALS
 CANDIDATE_SET_TYPE MAX_CANDIDATES POPMUSIC_SOLUTIONS INITIAL_PERIOD INITIAL_TOUR_ALGORITHM MOVE_TYPE
-GAIN23 KICK_TYPE POPULATION_SIZE PATCHING_A PATCHING_C TIME_LIMIT""".split()
+GAIN23 KICK_TYPE POPULATION_SIZE PATCHING_A PATCHING_C TIME_LIMIT EXTRA_CANDIDATES""".split()
 ALPHA_SECONDS_PER_PAIR = 1.2e-6
 LINKERN_SET_UP_SECONDS = 0.03
 
@@ -50,8 +50,8 @@ def lkh(settings_file):
     if unknown := set(settings) - set(LKH_KEYWORDS):
         sys.exit(f"Unknown keyword: {unknown}")
     problem, kind = Problem(settings["PROBLEM_FILE"]), settings.get("CANDIDATE_SET_TYPE", "ALPHA")
-    if problem.explicit and kind == "QUADRANT":
-        sys.exit("Illegal EDGE_WEIGHT_TYPE for CANDIDATE_SET_TYPE = QUADRANT")
+    if problem.explicit and (kind == "QUADRANT" or "EXTRA_CANDIDATES" in settings):
+        sys.exit("Illegal EDGE_WEIGHT_TYPE for QUADRANT")
     if problem.explicit and 100 * max(map(max, problem.rows)) >= 2**31:
         sys.exit("PRECISION (= 100) is too large")
     if kind == "ALPHA":
