@@ -10,12 +10,12 @@ import numpy as np
 
 from harness.errors import InputError
 from harness.problem.formats import arrays, binary, decoding, printed, sets, tsplib
+from harness.problem.formats.any_table import read_table
 from harness.problem.formats.decoding import NoInstance, about
-from harness.problem.formats.headings import code_page
 from harness.problem.formats.reading import Found, Reading
-from harness.problem.formats.rows import table_of_text
 from harness.problem.formats.sections import is_tsplib, tidy
-from harness.problem.formats.tables import read_table
+from harness.problem.formats.tables.headings import code_page
+from harness.problem.formats.tables.rows import table_of_text
 from harness.problem.formats.tour_files import read_tour_text
 from harness.problem.formats.workbooks import read_workbook
 from harness.problem.instance import Instance

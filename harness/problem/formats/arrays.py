@@ -12,12 +12,12 @@ from numpy.lib import format as npy
 
 from harness.errors import InputError, log, suggest
 from harness.problem.formats import binary
+from harness.problem.formats.any_table import read_table
 from harness.problem.formats.ids import counts_up
-from harness.problem.formats.matrices import instance_of_costs, symmetry_word
+from harness.problem.formats.matrices import found_matrix, instance_of_costs
 from harness.problem.formats.reading import Found, Reading, how_to_say
-from harness.problem.formats.rows import Table, table_of_values
 from harness.problem.formats.sets import member_name, with_reference
-from harness.problem.formats.tables import read_table
+from harness.problem.formats.tables.rows import Table, table_of_values
 from harness.problem.instance import Instance
 from harness.problem.limits import check_bytes, check_count, check_size
 
@@ -123,7 +123,7 @@ def _instance(array: np.ndarray, is_matrix: bool, name: str) -> Instance:
 
 def _described(instance: Instance) -> str:
     if instance.coords is None:
-        return f"a distance matrix; {symmetry_word(instance)}"
+        return found_matrix(instance).understood
     axes = "x and y" if instance.coords.shape[1] == 2 else "x, y and z"
     return f"{axes}; unrounded Euclidean distances"
 

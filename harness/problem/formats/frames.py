@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from harness.errors import InputError
+from harness.problem.formats.any_table import read_table
 from harness.problem.formats.arrays import read_array
-from harness.problem.formats.cells import is_number, is_total
-from harness.problem.formats.headings import names_coordinates
 from harness.problem.formats.ids import counts_up
 from harness.problem.formats.reading import Found, Reading
-from harness.problem.formats.rows import table_of_values
-from harness.problem.formats.tables import read_table
+from harness.problem.formats.tables.cells import is_number, is_total
+from harness.problem.formats.tables.headings import names_coordinates
+from harness.problem.formats.tables.rows import table_of_values
 from harness.problem.limits import check_size
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Lists as Python, NumPy and JSON print them."""
+"""Lists as Python, NumPy, JSON, MATLAB and C print them. They are parsed, and never run."""
 
 import ast
 import json
@@ -7,23 +7,28 @@ import re
 import numpy as np
 
 from harness.errors import InputError
+from harness.problem.formats.any_table import read_table
 from harness.problem.formats.arrays import read_array
 from harness.problem.formats.decoding import NoInstance, shown
 from harness.problem.formats.frames import read_records
-from harness.problem.formats.reading import Found, Reading
-from harness.problem.formats.rows import table_of_values
+from harness.problem.formats.reading import Found, Reading, how_to_say
 from harness.problem.formats.sections import Section
-from harness.problem.formats.tables import read_table
+from harness.problem.formats.tables.rows import SPACES, Row, Table, table_of_values
 from harness.problem.limits import MAX_CITIES, MAX_EXPLICIT
 
 _START = re.compile(
-    r"(?:\s*+(?:#|import |from ).*+)*+\s*+(?:[\w.]+ *= *)?(?:[\w.]*(?:array|tensor|matrix))?"
-    r"(?=[(\[{]\s*[(\[{\"'0-9.+-]|\((?:np\.|\s*\[))"
+    r"(?:\s*+(?:#|//|import |from ).*+)*+\s*+"  # Remarks and imports,
+    r"""(?:[A-Za-z_][\w. \[\]"']*= *)?"""  # what it is assigned to,
+    r"(?:[\w.]*(?:array|tensor|matrix))?"  # and a constructor.
+    r"""(?=[(\[{]\s*[(\[{"'#0-9.+-]|\(np\.)"""
 )
 _WRAPPED_NUMBER = re.compile(r"(?:np\.|numpy\.)?(?:float|int)[0-9]*\(['\"]?([^()'\"]*)['\"]?\)")
-_CALL = re.compile(r"(?:np\.|numpy\.|torch\.)?(?:array|tensor)(?=\()|(?:np|math)\.(?=inf)")
+_CALL = re.compile(r"(?:np\.|numpy\.|torch\.)?(?:array|tensor)(?=\()|(?:np|math)\.(?=inf|nan)")
 _ARGUMENT = re.compile(r",\s*(?:dtype=[\w.]+|device='[^']*'|shape=\([^)]*\))")
-_BRACKET = re.compile(r"[()\[\]]")
+_REMARK = re.compile(r"(?:#|//).*")
+_BRACKET = re.compile(r"[()\[\]{}]")
+_NO_VALUE = re.compile(r"none|null|nan", re.IGNORECASE)
+_BETWEEN_ROWS = ", \t\n"
 _LONGEST_LITERAL = 50_000_000  # Characters. Parsing takes many times that in memory.
 
 
@@ -35,57 +40,60 @@ def read_printed(text: str, reading: Reading, name: str) -> Found:
     start = _START.match(text)
     assert start is not None
     text = "\n" * start[0].count("\n") + text[start.end() :].rstrip(" \t\n,;")
-    if "..." in text:
-        raise InputError("The printed array has ... in place of some values. Use numpy.save.")
     text = _CALL.sub("", _ARGUMENT.sub("", _WRAPPED_NUMBER.sub(r"\1", text)))
-    text = re.sub(r"#.*", "", text) if "'" not in text and '"' not in text else text
-    if re.search(r"[{\"']", text):
+    numbers = _REMARK.sub("", text)
+    if re.search(r"[\"':]", numbers):
         return _read_literal(text.strip(), reading, name)
-    if text.count("[") == 1 and ";" in text:  # MATLAB's rows.
-        text = "[" + text.replace(";", "][") + "]"
-    return read_array(_array(text), reading, name)
+    if "..." in numbers:
+        raise InputError("The printed array has ... in place of some values. Use numpy.save.")
+    if numbers.count("[") == 1 and ";" in numbers:  # MATLAB's rows.
+        numbers = "[" + numbers.replace(";", "][") + "]"
+    rows, sizes = _rows(numbers)
+    widths = {len(row.text.replace(",", " ").split(None, MAX_EXPLICIT)) for row in rows}
+    if max(widths) > MAX_EXPLICIT:
+        raise InputError(f"A row has more values than the limit of {MAX_EXPLICIT:,} for a matrix.")
+    if len(sizes) < 2 and (len(widths) > 1 or _NO_VALUE.search(numbers)):  # A triangle, or blanks.
+        cells = [Row(row.line, row.text.replace(",", " ").split()) for row in rows]
+        return read_table(Table(cells, SPACES), reading, name)
+    if len(widths) > 1 or len(set(sizes)) > 1 or sum(sizes) not in (0, len(rows)):
+        raise InputError("Its lists are of different lengths.")
+    for row in rows:
+        row.text = row.text.replace(",", " ")
+    array = np.array([row.numbers(allow_inf=True) for row in rows])
+    if len(sizes) > 1:
+        array = array.reshape(len(sizes), sizes[0], array.shape[1])
+    return read_array(array, reading, name)
 
 
-def _array(text: str) -> np.ndarray:
-    """The innermost lists are rows. The lists around them, if there are several, are instances."""
-    if text.count("[") + text.count("(") > 2 * MAX_CITIES:
+def _rows(text: str) -> tuple[list[Section], list[int]]:
+    """The innermost lists, and how many of them each list around them holds."""
+    if sum(map(text.count, "([{")) > 2 * MAX_CITIES:
         raise InputError(f"It lists more cities than the limit of {MAX_CITIES:,}.")
-    rows: list[np.ndarray] = []
-    sizes: list[int] = []  # The number of rows in each instance.
-    depth, line, previous, end, taken = 0, 1, "", 0, 0
+    rows: list[Section] = []
+    sizes: list[int] = []
+    depth, line, end, grouped = 0, 1, 0, 0
+    just_opened = False
     for bracket in _BRACKET.finditer(text):
-        between, opens = text[end : bracket.start()], bracket[0] in "(["
+        between, opens = text[end : bracket.start()], bracket[0] in "([{"
         depth += 1 if opens else -1
-        if not opens and previous in ("(", "["):
-            rows.append(_row(between, line, len(rows[0]) if rows else None))
-        elif between.strip(", \t\n"):
-            line += between[: len(between) - len(between.lstrip(", \t\n"))].count("\n")
-            raise InputError(f"Line {line}: {shown(between.strip())} is outside any row.")
-        elif not opens and len(rows) > taken:
-            sizes.append(len(rows) - taken)
-            taken = len(rows)
+        if just_opened and not opens:
+            rows.append(Section("the list", line, between))
+        elif stray := between.lstrip(_BETWEEN_ROWS):
+            line += between.count("\n") - stray.count("\n")
+            raise InputError(f"Line {line}: {shown(stray.strip())} is outside any row.")
+        elif not opens and len(rows) > grouped:
+            sizes.append(len(rows) - grouped)
+            grouped = len(rows)
         if depth < 0:
             break
-        line, previous, end = line + between.count("\n"), bracket[0], bracket.end()
-    if depth != 0:
+        line, end, just_opened = line + between.count("\n"), bracket.end(), opens
+    if depth != 0 or not rows:
         raise InputError("Its brackets do not match. It may be cut short.")
-    if len(set(sizes)) > 1 or (sizes and taken < len(rows)):
-        raise InputError("Its lists hold different numbers of rows.")
-    array = np.array(rows)
-    return array.reshape(len(sizes), sizes[0], -1) if len(sizes) > 1 else array
-
-
-def _row(text: str, line: int, width: int | None) -> np.ndarray:
-    values = Section("the list", line, text.replace(",", " ")).numbers(allow_inf=True)
-    if len(values) > MAX_EXPLICIT:
-        raise InputError(f"Line {line}: a row is over the limit of {MAX_EXPLICIT:,} for a matrix.")
-    if len(values) == 0 or width not in (None, len(values)):
-        raise InputError(f"Line {line}: a row has {len(values)} values, not {width or 2}.")
-    return values
+    return rows, sizes
 
 
 def _read_literal(text: str, reading: Reading, name: str) -> Found:
-    """JSON or Python with names in it. It is parsed, and never run."""
+    """JSON or Python with names in it."""
     if len(text) > _LONGEST_LITERAL:
         raise InputError("A list with names in it may have 50 MB at most. Save it as CSV.")
     try:
@@ -96,16 +104,37 @@ def _read_literal(text: str, reading: Reading, name: str) -> Found:
     except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
         raise InputError("It starts as a list, but is neither valid JSON nor Python.") from None
     if isinstance(value, dict):
-        lists = [key for key in value if _is_list_of(value[key], (list, tuple, dict))]
-        if reading.sheet in lists or len(lists) == 1:
-            value = value[reading.sheet if reading.sheet in lists else lists[0]]
-    if isinstance(value, dict) or _is_list_of(value, (dict,)):
+        value = _inner_list(value, reading)
+    if _is_list_of(value, dict) and all("geometry" in record for record in value):
+        value = [_geojson_place(feature["geometry"]) for feature in value]
+    if isinstance(value, dict) or _is_list_of(value, dict):
         return read_records(value, reading, name)
-    if _is_list_of(value, (list, tuple)):
+    if _is_list_of(value, list, tuple):
         return read_table(table_of_values(value), reading, name)
     raise NoInstance("It holds no list of points or of records, and no matrix.")
 
 
-def _is_list_of(value: object, kinds: tuple[type, ...]) -> bool:
-    is_filled_list = isinstance(value, list | tuple) and len(value) > 0
-    return is_filled_list and all(isinstance(item, kinds) for item in value)  # type: ignore[attr-defined]
+def _inner_list(document: dict[object, object], reading: Reading) -> object:
+    """The list of rows or of records in a dict, or else the dict itself."""
+    keys = [key for key, value in document.items() if _is_list_of(value, list, tuple, dict)]
+    if reading.sheet in keys:
+        return document[reading.sheet]
+    if len(keys) > 1:
+        raise InputError(
+            f"It has the lists {', '.join(map(repr, keys[:20]))}. "
+            f"To choose one, {how_to_say(array=str(keys[0]))}."
+        )
+    return document[keys[0]] if keys else document
+
+
+def _geojson_place(geometry: object) -> dict[str, object]:
+    match geometry:
+        case {"type": "Point", "coordinates": [longitude, latitude, *_]}:
+            return {"latitude": latitude, "longitude": longitude}
+    raise InputError("Each feature of a GeoJSON file must be a Point.")
+
+
+def _is_list_of(value: object, *kinds: type) -> bool:
+    if not isinstance(value, list | tuple) or not value:
+        return False
+    return all(isinstance(item, kinds) for item in value)

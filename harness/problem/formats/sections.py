@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from harness.errors import InputError, log
-from harness.problem.formats.cells import INFINITIES
 from harness.problem.formats.decoding import NUMBER, shown
+from harness.problem.formats.tables.cells import INFINITIES
 
 _KEYWORDS = {
     "NAME", "TYPE", "COMMENT", "DIMENSION", "CAPACITY", "VEHICLES", "SALESMEN", "EDGE_WEIGHT_TYPE",

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import IO
 
 from harness.errors import InputError, suggest
+from harness.problem.formats.any_table import read_table
 from harness.problem.formats.decoding import NoInstance
 from harness.problem.formats.reading import Found, Reading, how_to_say
-from harness.problem.formats.rows import Table, table_of_values
-from harness.problem.formats.tables import read_table
+from harness.problem.formats.tables.rows import Table, table_of_values
 from harness.problem.limits import MAX_CELLS, check_bytes
 
 

@@ -61,6 +61,14 @@ def alphabet():
         str(np.array(COSTS)),
         "D = [0 12 25 31; 12 0 47 58; 25 47 0 69; 31 58 69 0];",
         FRAME.to_json(),
+        "4\nA\nB 12\nC 25 47\nD 31 58 69\n",
+        FRAME.set_axis(range(1, 5)).to_csv(),
+        FRAME.astype(object).where(FRAME > 0, "").to_string(),
+        FRAME.rename(index=lambda name: f"City {ord(name)}").to_string(header=False),
+        "from,to,km\nA,B,12\nA,C,25\nA,D,31\nC,B,47\nB,D,58\nC,D,69\n",
+        "data['costs'] = [\n" + "".join(f"    {row},  # St. John's\n" for row in COSTS) + "]",
+        str([row[: city + 1] for city, row in enumerate(COSTS)]),
+        str(COSTS).replace("0", "None"),
         FRAME.assign(town=list("ABCD"), note="by road").to_csv(index=False),
         BARE.replace("25", "２５"),
     ],
@@ -98,6 +106,14 @@ def test_numbers_along_the_edge_may_be_labels_or_distances(saved):
     assert harness.load_instance(saved(str(on_a_line).replace("[", "").replace("]", ""))).n == 6
 
 
+def test_a_triangle_with_equal_steps_has_no_diagonal(saved):
+    assert harness.load_instance(saved("500\n700 500\n900 800 500\n600 750 850 500\n")).n == 5
+
+
+def test_a_length_after_the_size_is_the_stated_best(saved):
+    assert harness.load_instance(saved("4 159\n" + BARE.replace(",", " "))).stated_best == 159
+
+
 def test_three_rows_of_three_may_be_points(saved):
     assert harness.load_instance(saved("0 0 0\n1 0 5\n2 3 0\n")).coords is not None
     assert harness.load_instance(saved("0 4 5\n4 0 3\n5 3 0\n")).coords is None
@@ -119,6 +135,8 @@ def test_forbidden_edges_and_last_digits(saved, caplog):
         (LABELLED.replace("47,58", "47,58,7"), "Line 3: the matrix needs 4 values here, not 5"),
         (LABELLED.replace("47,58", "-47,58"), "0 or more"),
         ("#REF!,25,12,31\n25,0,47,58\n12,47,0,69\n31,58,69,0\n", "labels or distances"),
+        ("31,0,47,58\n12,47,0,69\n25,58,69,0\n", "labels or distances"),
+        (BARE.replace("58,69,0", "69,0"), "Line 4: the matrix needs 4 values here, not 3"),
         ("5\n" + BARE, "the size is 5, but 4"),
         (",A,B,C,D,E\nA,0\nB,12,0\nC,25,47,0\nD,31,58,69,0\n", "names 5 cities"),
         (BARE.replace("12", '"1,200"'), "1200"),

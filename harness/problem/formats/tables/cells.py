@@ -26,6 +26,7 @@ _ANGLE = re.compile(
     rf"(?:[°º] ?(?:(?P<minutes>{_PART}) ?['′’] ?(?:(?P<seconds>{_PART}) ?(?:[\"″”]|'') ?)?)?)?"
     r"(?P<after>[NSEW]?)"
 )
+_DATE_OR_FRACTION = re.compile(r"[0-9]+/[0-9]+")
 _BRACKETS = re.compile(r"(?:POINT ?)?[(\[] *(.*?) *[)\]]", re.IGNORECASE)
 _TOTAL = re.compile(
     r"(?:grand |sub-?)?(?:totals?|totale|totaal|totalt|sums?|summe|gesamt\w*|suma|summa|somme|soma"
@@ -97,9 +98,9 @@ def pair(cell: str) -> tuple[str, str] | None:
     """The two coordinates in a cell such as `59.91, 10.75`, `(3 4)` or `POINT (10.75 59.91)`."""
     if bracketed := _BRACKETS.fullmatch(cell):
         cell = bracketed[1]
-    elif is_number(cell):
+    elif is_number(cell) or _DATE_OR_FRACTION.fullmatch(cell):
         return None
-    for separator in (";", ", ", " ", ","):
+    for separator in (";", ", ", " ", ",", "/"):
         parts = [part.strip() for part in cell.split(separator, 2)]
         if len(parts) == 2 and all(map(is_coordinate, parts)):
             return parts[0], parts[1]

@@ -10,9 +10,9 @@ from numbers import Integral, Real
 from typing import NamedTuple, overload
 
 from harness.errors import InputError
-from harness.problem.formats import cells as cell_kinds
-from harness.problem.formats.cells import count_coordinates, is_coordinate, is_number
 from harness.problem.formats.decoding import plain
+from harness.problem.formats.tables import cells as cell_kinds
+from harness.problem.formats.tables.cells import count_coordinates, is_coordinate, is_number
 from harness.problem.limits import MAX_EXPLICIT, MIN_CITIES
 
 SPACES = " "
@@ -20,8 +20,9 @@ SPACES = " "
 TYPED = ""
 """The delimiter of a table whose cells came with types, and were never split from text."""
 
-_SAMPLE_LINES = 200
-_SAMPLE_CHARACTERS = 600
+SAMPLE_LINES = 200
+_SAMPLE_CHARACTERS = 600  # Of each line.
+_HEAD_CHARACTERS = 20_000
 _MOST_LINES_IN_A_CELL = 50
 _REMARK = re.compile(r"\s*(?:#+|%+|//) *")
 # Neither a spreadsheet's error, which is a damaged value, nor a name such as "#1 Bakery".
@@ -29,8 +30,15 @@ _NO_REMARK = re.compile(r"\s*#(?:N/A|NV|[A-Z/0]+[!?]|#+[,;\t]|[0-9]+ +[^\W\d][^,
 _NUMBERED = re.compile(r"\s*#[0-9]")
 # An empty row, or a line drawn under a header.
 _RULE = re.compile(r"[\s|,;\"]*+|(?=.*(?:---|===|:-|-:))[\s|,;\":+=-]*+")
-# A line such as `Depot: (3, 4)`.
-_NAMED_TUPLE = re.compile(r'^([^,;|\t"()\n]+)[ :=]\(([0-9eE .+-]+,[0-9eE ,.+-]+)\)[,;. ]*$', re.M)
+# A line such as `Depot: (3, 4)`, `1 [3, 4]` or `Depot: 3, 4`.
+_NAMED_POINT = re.compile(
+    r'^([^,;|\t"(\[\n]{1,80}?)(?:[ :=]+[(\[]|: +)'
+    r"([0-9eE .+-]+,[0-9eE .+-]+(?=[)\]])|[0-9.+-]+, [0-9.+-]+)"
+    r"[)\]]?[,;. ]*$",
+    re.MULTILINE,
+)
+# A spreadsheet that opened a CSV file in one column saves each of its lines in quotes.
+_IN_ONE_CELL = re.compile(r'^"((?=[^\n]*[,;])(?:[^"\n]|"")++)"$', re.MULTILINE)
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 _THOUSANDS_OR_DECIMALS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
@@ -91,13 +99,11 @@ class _LazyRows(Sequence[Row]):
 
 
 def table_of_text(text: str) -> Table:
-    if len(_NAMED_TUPLE.findall(text[:100_000])) >= MIN_CITIES:
-        text = _NAMED_TUPLE.sub(r"\1,\2", text)
-    lines = text.split("\n")
+    lines = _regular(text).split("\n")
     delimiter = _delimiter(lines)
     if stated := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):  # Excel's hint.
         delimiter, lines[0] = stated[1], ""
-    head = [line for line in lines[:_SAMPLE_LINES] if line.strip()]
+    head = [line for line in lines[:SAMPLE_LINES] if line.strip()]
     hash_is_number_sign = sum(bool(_NUMBERED.match(line)) for line in head) > len(head) / 2
     records, remarks = [], []
     for number, line in _records(lines, delimiter):
@@ -105,7 +111,7 @@ def table_of_text(text: str) -> Table:
             remarks.append((number, _REMARK.sub("", line, count=1)))
         elif not _RULE.fullmatch(line):
             records.append((number, line))
-    aligned = delimiter == "\t" and _tabs_align([line for _, line in records[:_SAMPLE_LINES]])
+    aligned = delimiter == "\t" and _tabs_align([line for _, line in records[:SAMPLE_LINES]])
 
     def split(line: str) -> list[str]:
         cells = _split(line, delimiter)
@@ -121,12 +127,12 @@ def table_of_values(rows: Iterable[Iterable[object]], first_row: int = 1) -> Tab
 
 
 def usual_width(rows: Sequence[Row]) -> int:
-    return Counter(row.width for row in rows[:_SAMPLE_LINES]).most_common(1)[0][0]
+    return Counter(row.width for row in rows[:SAMPLE_LINES]).most_common(1)[0][0]
 
 
 def mostly(test: Callable[[str], object], rows: Sequence[Row], column: int) -> bool:
     """Whether most cells of a column pass a test, judged by the first rows."""
-    sample = rows[:_SAMPLE_LINES]
+    sample = rows[:SAMPLE_LINES]
     return sum(bool(test(row.cell(column))) for row in sample) > len(sample) / 2
 
 
@@ -139,6 +145,17 @@ def join_words(cells: list[str]) -> list[str]:
         else:
             joined.append(cell)
     return joined
+
+
+def _regular(text: str) -> str:
+    """Rewrites lines that stand for a row of CSV."""
+    head = text[:_HEAD_CHARACTERS]
+    if len(_NAMED_POINT.findall(head)) >= MIN_CITIES:
+        return _NAMED_POINT.sub(r"\1,\2", text)
+    lines = list(filter(None, head.split("\n")[:-1]))
+    if lines and all(map(_IN_ONE_CELL.fullmatch, lines)):
+        return _IN_ONE_CELL.sub(lambda line: line[1].replace('""', '"'), text)
+    return text
 
 
 def _written(value: object) -> str:
@@ -162,13 +179,18 @@ def _split(line: str, delimiter: str) -> list[str]:
         raise InputError(f"it has more values than the limit of {MAX_EXPLICIT:,} for a matrix")
     if delimiter == SPACES or (delimiter == "\t" and "\t" not in line):
         if '"' not in line:
-            return line.split()
+            return _words(line)
         line, delimiter = " ".join(line.split()), " "
     if '"' in line:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = line.split(delimiter)
     return list(map(str.strip, cells))
+
+
+def _words(line: str) -> list[str]:
+    """Without a remark or a semicolon at the end."""
+    return line.partition(" # ")[0].rstrip("; ").split()
 
 
 def _too_wide(line: str, delimiter: str) -> bool:
@@ -207,7 +229,7 @@ def _rest_of_cell(numbered: Iterator[tuple[int, str]]) -> str:
 def _delimiter(lines: list[str]) -> str:
     """The first of the usual marks that splits the lines into coordinates."""
     data = (line for line in lines if line.strip() and not line.startswith(("# ", "%", "//")))
-    head = "\n".join(line[:_SAMPLE_CHARACTERS] for line in islice(data, _SAMPLE_LINES))
+    head = "\n".join(line[:_SAMPLE_CHARACTERS] for line in islice(data, SAMPLE_LINES))
     sample = _QUOTED.sub(_stand_in, head).split("\n")
     hits = {mark: sum(_splits_well(line, mark) for line in sample) for mark in ";\t|, "}
     good = [mark for mark in hits if hits[mark] > max(hits.values()) / 2]
@@ -226,7 +248,8 @@ def _stand_in(quoted: re.Match[str]) -> str:
 
 
 def _splits_well(line: str, mark: str) -> bool:
-    cells = line.split() if mark == SPACES else [cell.strip() for cell in line.split(mark)]
+    words = _words(line) if mark == SPACES else line.partition(" # ")[0].split(mark)
+    cells = [word.strip() for word in words if word.strip()]
     if len(cells) < 2:
         return False
     if mark == "\t" and any(_is_spaced_pair(cell) for cell in cells):

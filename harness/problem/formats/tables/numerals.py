@@ -7,10 +7,10 @@ from contextlib import suppress
 import numpy as np
 
 from harness.errors import InputError, log
-from harness.problem.formats.cells import number
 from harness.problem.formats.decoding import shown
 from harness.problem.formats.reading import Reading, how_to_say
-from harness.problem.formats.rows import Row, Table
+from harness.problem.formats.tables.cells import number
+from harness.problem.formats.tables.rows import Row, Table
 
 _MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}

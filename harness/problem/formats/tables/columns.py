@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from harness.errors import InputError, suggest
-from harness.problem.formats import headings as names
-from harness.problem.formats.cells import any_number, degrees, is_coordinate, is_number, pair
+from harness.errors import InputError, log, suggest
 from harness.problem.formats.decoding import NoInstance, shown
 from harness.problem.formats.reading import Reading, how_to_say
-from harness.problem.formats.rows import Row, Table, mostly, usual_width
+from harness.problem.formats.tables import headings as names
+from harness.problem.formats.tables.cells import any_number, degrees, is_coordinate, is_number, pair
+from harness.problem.formats.tables.outline import Outline
+from harness.problem.formats.tables.rows import SAMPLE_LINES, TYPED, Row, Table, mostly, usual_width
 
 _MOST_LISTED = 30
-_LEAST_IDS_SHARE = 0.75
+_LEAST_IDS_SHARE = 0.75  # Of the rows, that have an id from 0 to n.
+_FEWEST_IDS_BY_DESIGN = 8  # Fewer coordinates may well count up by chance.
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,26 @@ class Columns:
         return ", ".join(f"{role} from {title}" for role, title in zip(roles, titles, strict=False))
 
 
-def chosen_columns(headings: list[str], body: list[Row], reading: Reading) -> Columns:
+def choose_columns(outline: Outline, headings: list[str], reading: Reading) -> Columns:
+    if reading.columns:
+        return _chosen(headings, outline.body, reading)
+    if headings:
+        return _named(outline.table, headings, outline.body)
+    # A title such as "Longitude and latitude of my shops" still gives the kind and the order.
+    roles = names.roles_in(" ".join(outline.header.cells)) if outline.header else []
+    columns = _unnamed(outline.table, outline.body, " ".join(roles))
+    if len(columns.axes) == 1:
+        return columns
+    if len(outline.body) > _FEWEST_IDS_BY_DESIGN and _counts_rows(outline.body, columns.axes[0]):
+        log.warning(
+            "The first column counts up like ids, but with only one more column it is read as x."
+        )
+    if roles in (["lon", "lat"], ["y", "x"]):
+        columns = replace(columns, axes=columns.axes[::-1])
+    return replace(columns, on_globe=True) if set(roles) == {"lat", "lon"} else columns
+
+
+def _chosen(headings: list[str], body: list[Row], reading: Reading) -> Columns:
     """The columns that the user named."""
     width = max(len(headings), usual_width(body))
     places = {role: _find(word, headings, width) for role, word in reading.columns}
@@ -43,7 +64,7 @@ def chosen_columns(headings: list[str], body: list[Row], reading: Reading) -> Co
     return Columns(tuple(places.values()), on_globe, "lonlat" in places, _id_column(headings, body))
 
 
-def named_columns(headings: list[str], body: list[Row]) -> Columns:
+def _named(table: Table, headings: list[str], body: list[Row]) -> Columns:
     """The columns that a header points to."""
     ids = _id_column(headings, body)
     for roles in (("lat", "lon"), ("x", "y")):
@@ -54,33 +75,36 @@ def named_columns(headings: list[str], body: list[Row]) -> Columns:
     width = max(len(headings), usual_width(body))
     pairs = [column for column in range(width) if mostly(pair, body, column)]
     if len(pairs) == 1:
-        return _pair_column(pairs[0], headings, body, ids)
+        return _pair_column(pairs[0], _heading(headings, pairs[0]), body, ids)
     numeric = [column for column in range(width) if mostly(is_number, body, column)]
-    if len(numeric) == 3 and is_ids(body, numeric[0]):
+    if len(numeric) == 3 and _is_ids(body, numeric[0]):
         ids = numeric.pop(0)
     titles = [_heading(headings, column) for column in numeric]
-    alone = len(numeric) == 2 == len(body[0].filled) and not _counts_rows(body, numeric[0])
-    if not pairs and (alone or (len(numeric) in (2, 3) and all(map(names.is_generic, titles)))):
-        if not any(map(names.role_of, titles)) or all(map(names.is_generic, titles)):
-            return Columns(tuple(numeric), ids=ids)
+    # Three untitled columns are points in space only where they were picked out in Python.
+    most_axes = 3 if table.delimiter == TYPED else 2
+    untitled = 2 <= len(numeric) <= most_axes and all(map(names.is_generic, titles))
+    untitled = untitled and len(headings) <= usual_width(body)
+    alone = len(numeric) == len(body[0].filled) == 2 and not any(map(names.role_of, titles))
+    if not pairs and (untitled or (alone and not _counts_rows(body, numeric[0]))):
+        return Columns(tuple(numeric), ids=ids)
     raise NoInstance(_doubt("Its header does not say which columns hold the coordinates", headings))
 
 
-def unnamed_columns(table: Table, body: list[Row]) -> Columns:
+def _unnamed(table: Table, body: list[Row], title: str) -> Columns:
     """The columns of a list with no header: `x y` or `id x y`, with labels before or after."""
-    usual = Counter(tuple(_numeric_runs(row)) for row in body[:200]).most_common(1)[0][0]
+    usual = Counter(tuple(_numeric_runs(row)) for row in body[:SAMPLE_LINES]).most_common(1)[0][0]
     if not usual:
         pairs = [column for column in range(usual_width(body)) if mostly(pair, body, column)]
         if len(pairs) == 1:
-            return _pair_column(pairs[0], [], body, None)
+            return _pair_column(pairs[0], title, body, None)
     if len(usual) != 1:
         raise InputError(_ask_for_columns("It is not clear which numbers are the coordinates"))
     start, width = usual[0]
     _check_runs(table, body, start, width)
     if width == 2:
-        sample = [row.cell(start) for row in body[:200]]
+        sample = [row.cell(start) for row in body[:SAMPLE_LINES]]
         return Columns((start, start + 1), on_globe=_marked_as_latitudes(sample))
-    if width == 3 and is_ids(body, start):
+    if width == 3 and _is_ids(body, start):
         return Columns((start + 1, start + 2), ids=start)
     meanings = {3: "`id x y` or `x y z`", 4: "`id x y z` or `x y` with decimal commas"}
     if width in meanings:
@@ -91,27 +115,25 @@ def unnamed_columns(table: Table, body: list[Row]) -> Columns:
     )
 
 
-def is_ids(body: Sequence[Row], column: int) -> bool:
+def _is_ids(body: Sequence[Row], column: int) -> bool:
     """Whether a column mostly holds 0 to n-1 or 1 to n, so that any other value is a mistake."""
     values = [any_number(row.cell(column)) for row in body]
     whole = [value for value in values if value is not None and value.is_integer()]
     inside = {value for value in whole if 0 <= value <= len(body)}
     enough = max(3, _LEAST_IDS_SHARE * len(body))
-    return len(whole) >= len(body) - _totals_allowed(body, column) and len(inside) >= enough
-
-
-def _totals_allowed(body: Sequence[Row], column: int) -> int:
-    """A last row of totals has a word, or nothing, in place of an id."""
-    return int(not is_number(body[-1].cell(column)))
+    # A last row of totals has a word, or nothing, in place of an id.
+    numbered = len(body) if values[-1] is not None else len(body) - 1
+    return len(whole) == numbered and len(inside) >= enough
 
 
 def _counts_rows(body: list[Row], column: int) -> bool:
-    return [row.cell(column) for row in body] == [str(row + 1) for row in range(len(body))]
+    cells = [row.cell(column) for row in body[:SAMPLE_LINES]]
+    return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
 
 
 def _id_column(headings: list[str], body: list[Row]) -> int | None:
     for column, heading in enumerate(headings):
-        if names.words_of(heading) == ("id",) and is_ids(body, column):
+        if names.words_of(heading) == ("id",) and _is_ids(body, column):
             return column
     return None
 
@@ -129,17 +151,19 @@ def _axes_named(roles: tuple[str, str], headings: list[str], body: list[Row]) ->
         owners = [""]
     elif not owners and "lat" in roles:  # As in `Latitude N` and `Longitude E`.
         owners = list(by_owner)
-    if "x" in roles and len(owners) == 1 and "z" in by_owner[owners[0]]:
-        wanted: tuple[str, ...] = (*roles, "z")
-    else:
-        wanted = roles
-    axes = [[c for owner in owners for c in by_owner[owner].get(role, [])] for role in wanted]
+
+    def columns_of(role: str) -> list[int]:
+        return [column for owner in owners for column in by_owner[owner].get(role, [])]
+
+    axes = list(map(columns_of, roles))
     if not all(axes):
         return ()
+    heights = [column for column in columns_of("z") if _has_values(body, column)]
+    if "x" in roles and heights:
+        axes.append(heights)
     if any(len(columns) > 1 for columns in axes):
         example = {role: headings[columns[0]] for role, columns in zip(roles, axes, strict=False)}
         raise InputError(_doubt("Several columns could hold the coordinates", headings, example))
-    axes = [columns for columns in axes if columns in axes[:2] or _has_values(body, columns[0])]
     return tuple(columns[0] for columns in axes)
 
 
@@ -147,27 +171,27 @@ def _has_values(body: list[Row], column: int) -> bool:
     return any(row.cell(column) for row in body)
 
 
-def _pair_column(column: int, headings: list[str], body: list[Row], ids: int | None) -> Columns:
+def _pair_column(column: int, heading: str, body: list[Row], ids: int | None) -> Columns:
     """Whether pairs are places on the globe: by their heading, or else by how they look."""
-    heading = _heading(headings, column)
     roles = names.roles_in(heading)
     if set(roles) == {"lat", "lon"}:
         return Columns((column,), True, roles[0] == "lon", ids)
     pairs = [found for row in body if (found := pair(row.cell(column)))]
     if _marked_as_latitudes([first for first, _ in pairs]):
         return Columns((column,), True, False, ids)
-    sizes = [[abs(degrees(part) or any_number(part) or 0) for part in found] for found in pairs]
+    sizes = [[abs(degrees(part) or any_number(part) or 0.0) for part in found] for found in pairs]
     first, second = (max(values) for values in zip(*sizes, strict=True))
     whole = all(value.is_integer() for values in sizes for value in values)
     could_be_degrees = 1 < max(first, second) <= 180 and min(first, second) <= 90 and not whole
-    if set(roles) == {"x", "y"} or not could_be_degrees or not headings:
+    if set(roles) == {"x", "y"} or not could_be_degrees:
         return Columns((column,), ids=ids)
     swapped = mostly(lambda cell: cell.upper().startswith("POINT"), body, column)  # WKT's order.
-    if (second if swapped else first) <= 90:
+    either_order = mostly(lambda cell: cell.startswith("["), body, column)  # GeoJSON's is swapped.
+    if heading and not either_order and (second if swapped else first) <= 90:
         return Columns((column,), True, swapped, ids)
     raise InputError(
-        f"The pairs in {_title(headings, column)} could be x and y, or longitude and latitude. "
-        f"To choose xy, latlon or lonlat, {how_to_say(lonlat=heading or column + 1)}."
+        f"The pairs in column {column + 1} could be x and y, or longitude and latitude in either "
+        f"order. To choose xy, latlon or lonlat, {how_to_say(latlon=column + 1)}."
     )
 
 
@@ -190,19 +214,16 @@ def _numeric_runs(row: Row) -> list[tuple[int, int]]:
 def _check_runs(table: Table, body: list[Row], start: int, width: int) -> None:
     """No row has a number more or less than the others, unless it is where they have a label."""
     end = start + width
-    labelled = usual_width(body) > end
+    usual = usual_width(body)
+    labelled = usual > end and not mostly(is_number, body, end)
     for row in body:
-        too_many = row.width > end and not labelled and is_number(row.cells[end])
-        shifted = start > 0 and row.width > end and labelled and _is_shifted(row, body[0], end)
-        if too_many or shifted or (row.width < end and row is not body[-1]):
+        has_more = is_number(row.cell(end))
+        has_fewer = row.width < end and row is not body[-1]  # The last may be totals.
+        if has_fewer or (has_more and (row.width > usual or not labelled)):
             raise InputError(
                 f"{table.at(row)}: expected {width} numbers as on other lines, "
                 f"not {shown(' '.join(row.cells))}."
             )
-
-
-def _is_shifted(row: Row, usual: Row, end: int) -> bool:
-    return row.width > usual.width and is_number(row.cells[end])
 
 
 def _find(word: str, headings: list[str], width: int) -> int:

@@ -10,8 +10,8 @@ _ROLE_WORDS = {
     "breddegrad szerokosc enlem широта 纬度 緯度 위도",
     "lon": "lon lng long longitude longitud longitudine longtitude lange laenge langengrad "
     "laengengrad lengtegraad lengdegrad længdegrad długosc boylam долгота 经度 經度 経度 경도",
-    "x": "x easting east rechtswert ostwert abscisse х 横坐标",
-    "y": "y northing north hochwert nordwert ordonnee у 纵坐标",
+    "x": "x easting rechtswert ostwert abscisse х 横坐标",
+    "y": "y northing hochwert nordwert ordonnee у 纵坐标",
     "z": "z",
 }
 _ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words.split()}

@@ -1,0 +1,1 @@
+"""What the readers of tables share: rows and cells, headings, and finding the data among them."""
