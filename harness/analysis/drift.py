@@ -1,12 +1,15 @@
 """Whether the solvers that are compared were timed on an equally fast machine."""
 
+import numpy as np
 import pandas as pd
 
 from harness.analysis.words import listed
 
 MOST_DRIFT = 0.12
-"""The share by which two solvers' median speeds may differ. One reading on a shared machine varies
-by about this much, so a smaller difference is not evidence of anything."""
+"""The share by which two solvers' median speeds may differ without a warning."""
+_STANDARD_ERRORS = 3
+_MEDIANS_ERROR = 1.25
+"""The standard error of a median, over that of a mean."""
 
 
 def speed_warnings(runs: pd.DataFrame) -> list[str]:
@@ -22,7 +25,8 @@ def speed_warnings(runs: pd.DataFrame) -> list[str]:
     # Row a, column b: the speed that a had over the speed that b had, on their median instance.
     ratios = pd.DataFrame({b: speeds.div(speeds[b], axis=0).median() for b in speeds.columns})
     fastest = ratios.max(axis=1).idxmax()
-    slower = ratios.loc[fastest][ratios.loc[fastest] > 1 + MOST_DRIFT]
+    lead = ratios.loc[fastest]
+    slower = lead[lead > 1 + _tolerated(timed, fastest)[lead.index]]
     if slower.empty:
         return []
     return [
@@ -30,3 +34,11 @@ def speed_warnings(runs: pd.DataFrame) -> list[str]:
         f"those of {listed(slower.index, most=4)}, so equal time was not equal work. "
         "Repeat the comparison with --fresh to time them all again."
     ]
+
+
+def _tolerated(runs: pd.DataFrame, solver: str) -> pd.Series:
+    """By rival. Readings scatter on a shared machine, so a few of them must differ by more."""
+    logs = np.log(runs.speed).groupby(runs.solver)
+    counts, scatter = logs.size(), np.sqrt(logs.var().mean())
+    error = _MEDIANS_ERROR * scatter * np.sqrt(1 / counts + 1 / counts[solver])
+    return np.fmax(_STANDARD_ERRORS * error, MOST_DRIFT)

@@ -26,6 +26,7 @@ _SPARE_COLUMNS = [
     *("threads", "min", "max", "time to opt.", "won/tied/lost"),
 ]
 """What a narrow terminal does without, in this order."""
+_EXPLAINED_ELSEWHERE = ("starved", "forbidden-edge")
 _BLANK = Text()
 
 Part = Text | Table
@@ -129,7 +130,7 @@ def _instances(findings: Findings, width: int) -> Iterator[Part]:
 
 def _troubles(comparison: Comparison, most: int) -> Iterator[Text]:
     troubles = comparison.troubles
-    troubles = troubles[troubles.what != "starved"]  # These have a warning of their own.
+    troubles = troubles[~troubles.what.isin(_EXPLAINED_ELSEWHERE)]
     kinds = troubles.groupby(["solver", "what", "headline"], sort=False, as_index=False).agg(
         runs=("runs", "sum"), instances=("instance", "size"), instance=("instance", "first")
     )

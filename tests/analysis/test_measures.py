@@ -101,5 +101,7 @@ def test_drift_matters_only_between_solvers_on_the_clock():
     assert "--fresh" in warning
     assert not speed_warnings(runs.assign(speed=runs.solver.map({"a": 100, "b": 104})))
     assert not speed_warnings(runs.assign(speed=runs.instance.map({"x": 100, "y": 200})))
+    scattered = between_solvers.speed * runs.seed.map({1: 0.8, 2: 1.2})
+    assert not speed_warnings(runs.assign(speed=scattered))
     assert not speed_warnings(between_solvers.assign(budget_seconds=np.nan))
     assert not speed_warnings(runs.assign(speed=runs.solver.map({"a": 100})))
