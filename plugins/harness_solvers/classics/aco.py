@@ -14,13 +14,13 @@ from harness import (
     distance,
     inline,
     kernel,
+    neighbours,
     param,
     routine,
 )
 from harness_solvers.citations import HONJO
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.machine import move
-from harness_solvers.kernels.neighbours import nearest
 from harness_solvers.kernels.tours import after, at, random_tour, tour_length
 
 _FAR = 1 << 61
@@ -74,7 +74,7 @@ class Colony(NamedTuple):
 def solve(run: Run) -> None:
     instance, p, n = run.instance, run.params, run.instance.n
     run.offer(first := random_tour(run.rng, n))
-    near = nearest(instance, p.candidates)
+    near = neighbours(instance, p.candidates)
     costs = near.costs + 1e-3 * near.costs.mean() + 1e-9  # Zero is a valid distance.
     nearness = (costs[:, :1] / costs) ** p.beta
     tours, places = np.tile(first, (3, 1)), np.argsort(first).astype(np.int32)

@@ -4,9 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from harness import Distances, Params, Run, Solver, distance, inline, kernel, param
+from harness import Distances, Params, Run, Solver, distance, inline, kernel, neighbours, param
 from harness_solvers.citations import HONJO
-from harness_solvers.kernels.neighbours import nearest
 
 _RULES = ("nearest", "farthest", "cheapest")
 _NEAREST, _FARTHEST, _CHEAPEST = range(3)
@@ -27,7 +26,7 @@ class InsertionParams(Starts):
 
 
 def solve_nearest(run: Run) -> None:
-    n, d, near = run.instance.n, run.instance.distances, nearest(run.instance, 10).cities
+    n, d, near = run.instance.n, run.instance.distances, neighbours(run.instance, 10).cities
     run.step(0)
     for first in run.rng.permutation(n)[: run.params.starts]:
         tour = np.roll(np.arange(n, dtype=np.int32), -first)

@@ -4,11 +4,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness import Budget, Distances, Instance, Params, Run, Solver, distance, kernel, param
+from harness import (
+    Budget,
+    Distances,
+    Instance,
+    Neighbours,
+    Params,
+    Run,
+    Solver,
+    distance,
+    kernel,
+    neighbours,
+    param,
+)
 from harness_solvers.citations import HONJO
 from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.machine import move
-from harness_solvers.kernels.neighbours import Neighbours, nearest, quadrant
+from harness_solvers.kernels.neighbours import quadrant
 from harness_solvers.kernels.ring import Ring, beside, flip, load, make_ring
 from harness_solvers.kernels.tours import random_tour, tour_length, wide
 
@@ -28,7 +40,7 @@ class ClimbParams(Params):
 def solve_climb(run: Run) -> None:
     run.step(0)
     run.offer(tour := random_tour(run.rng, run.instance.n))
-    search = lk.make_search(nearest(run.instance, run.params.candidates), 0, run.rng)
+    search = lk.make_search(neighbours(run.instance, run.params.candidates), 0, run.rng)
     while not run.done:
         length = run.offer(tour := lk.improved(run, search, tour))
         while length > (

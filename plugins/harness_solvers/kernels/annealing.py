@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness import Distances, Run, distance, kernel
+from harness import Distances, Run, distance, kernel, neighbours
 from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.greedy import greedy_tour
 from harness_solvers.kernels.machine import move
-from harness_solvers.kernels.neighbours import nearest
 from harness_solvers.kernels.tours import after, at, measure, random_tour, tour_length, two_opt
 
 CURRENT, BEST, SAVED = range(3)
@@ -44,7 +43,7 @@ def restart(d: Distances, walk: Walk, tour: np.ndarray) -> None:
 def mean_edge(run: Run) -> float:
     """The mean edge of a quick 2-opt tour, which is the scale of useful temperatures. The tour is thrown away."""
     instance = run.instance
-    near = nearest(instance, 6)
+    near = neighbours(instance, 6)
     tour = lk.improved(run, lk.make_search(near, 0, run.rng), greedy_tour(instance, near))
     return max(tour_length(instance.distances, tour) / instance.n, 1e-9)
 

@@ -1,17 +1,20 @@
-"""The greedy tour: take edges shortest first, unless one gives a city three or closes a cycle too soon."""
+"""The greedy tour: take edges shortest first, unless one gives a city three or closes a cycle.
+
+`links` holds each city's neighbours so far, filled from the left. For a city at the end of a path,
+`other_end` holds the city at its other end.
+"""
 
 import numpy as np
 
-from harness import Instance, kernel
-from harness_solvers.kernels.neighbours import Neighbours, nearest
+from harness import Instance, Neighbours, kernel, neighbours
 
-_WIDTH = 6
+_WIDTH = 6  # Neighbours of each city that are tried; at most 8.
 
 
 def greedy_tour(
     instance: Instance, near: Neighbours, rng: np.random.Generator | None = None, noise: float = 0
 ) -> np.ndarray:
-    """With `noise`, each edge's length is first multiplied by a random factor from 1 to 1 + noise."""
+    """With `noise`, each length is first multiplied by a random factor from 1 to 1 + noise."""
     n = instance.n
     links, other_end = np.full((n, 2), -1, np.int32), np.arange(n, dtype=np.int32)
     ends, missing = other_end.copy(), n - 1
@@ -19,16 +22,15 @@ def greedy_tour(
         costs = near.costs[:, :_WIDTH].astype(np.float32)
         if rng:
             costs *= 1 + noise * rng.random(costs.shape, np.float32)
-        # Positive floats sort as their bits do, so each edge's row and column can ride along in the low half.
+        # Positive floats sort as their bits do, so an edge's row and column ride in the low half.
         places = np.arange(len(ends))[:, None] * 8 + np.arange(costs.shape[1])
         ranking = np.sort(costs.view(np.int32).astype(np.int64) << 32 | places, axis=None)
         missing -= _join(ends, near.cities, ranking, links, other_end)
         if not missing:
             break
-        ends = np.flatnonzero(links[:, 1] < 0).astype(
-            np.int32
-        )  # The loose ends look again, among themselves.
-        near = nearest(instance, 3, ends)
+        # The loose ends look again, among themselves.
+        ends = np.flatnonzero(links[:, 1] < 0).astype(np.int32)
+        near = neighbours(instance, 3, ends)
     tour = np.empty(n, np.int32)
     _walk(links, int(np.flatnonzero(links[:, 1] < 0)[0]), tour)
     return tour

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness import Distances, Instance, distance, inline, routine
+from harness import Distances, Instance, Neighbours, distance, inline, neighbours, routine
 from harness_solvers.kernels.machine import LANES, lanes_above, lowest_bit, move
-from harness_solvers.kernels.neighbours import Neighbours, nearest
 from harness_solvers.kernels.tours import after, at, before
 
 _FAR = 1 << 62
@@ -43,7 +42,7 @@ def make_bench(instance: Instance) -> Bench:
     width, listed = padded(instance.n), _NEAR * (instance.symmetric and instance.n <= _NEAR_CITIES)
     cities, edges = np.zeros((2, width), np.int32), np.zeros((2, width), instance.distance_dtype)
     (marks, flags), bounds = np.zeros((2, width + 128), np.int8), np.zeros(width, np.int32)
-    near, gaps = nearest(instance, listed), np.zeros(_GAPS + 16, np.int64)
+    near, gaps = neighbours(instance, listed), np.zeros(_GAPS + 16, np.int64)
     return Bench(
         instance.symmetric,
         near,

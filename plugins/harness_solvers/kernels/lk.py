@@ -1,22 +1,32 @@
-"""Lin-Kernighan search. Each link of a chain is a 2-opt or 3-opt move, so Or-opt moves are among them.
+"""Lin-Kernighan search. Each link of a chain is a 2-opt or 3-opt move, Or-opt moves included.
 
-Cities wait in a queue, and come back to it when an edge of theirs changes. Every flip is logged, so that a chain
-or a kick that does not pay can be undone.
+The cities of a move have Lin and Kernighan's names: it removes t1-t2, t3-t4 and t5-t6, adds t2-t3
+and t4-t5, and closes with t6-t1. The gain stays positive after each added edge. If no move closes
+with a gain, the most promising is made, and the next link starts by removing its t6-t1.
+
+Cities wait in a circular queue, and come back to it when an edge of theirs changes. Every flip is
+logged, so that a chain or a kick that does not pay can be undone.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from harness import Distances, Run, distance, inline, kernel, routine
+from harness import Neighbours, Run, inline, kernel, routine
 from harness_solvers.kernels import rng
-from harness_solvers.kernels.neighbours import Neighbours
+from harness_solvers.kernels.graph import Costs, cost
 from harness_solvers.kernels.ring import Ring, beside, between, flip, load, make_ring, read
 from harness_solvers.kernels.tours import after, at, wide
 
 _HEAD, _WAITING, _LOGGED, _CHAIN, _SITE = range(5)
 _TWO_OPT, _TWO_FLIPS, _REVERSE_BOTH, _EXCHANGE, _NONE = range(5)
 _LOG = 20_000
+_SITE_STRIDE = 16  # Cities from one kick's site to the next, at most.
+SLICE = 500  # Cities to work through between looks at the clock.
+_OFFER_SECONDS, _OFFER_SECONDS_A_CITY = 5e-4, 1e-7  # Kept back, to hand a tour in on time.
+# Arguments of `descend`. As NumPy scalars they do not make numba compile it again for a literal.
+ALL = np.int64(1 << 60)
+UNDOABLE, FOR_GOOD = np.True_, np.False_
 
 
 class Search(NamedTuple):
@@ -24,13 +34,18 @@ class Search(NamedTuple):
     near: Neighbours
     depth: int
     """Links in a chain. At 0 the search is plain 2-opt."""
+    likely: np.ndarray
+    """By city: neighbours so likely to be right that a chain from their edge has one link."""
     queue: np.ndarray
     queued: np.ndarray
     log: np.ndarray
+    """A row a flip: its four cities."""
     added: np.ndarray
     """The edges that this chain has added, which it may not remove."""
     touched: np.ndarray
+    """By city: the stamp of the last chain that added an edge there. It saves reading `added`."""
     counts: np.ndarray
+    """The queue's head and length, the rows logged, this chain's stamp, and the last kick site."""
     stream: np.ndarray
 
 
@@ -38,31 +53,37 @@ def make_search(
     near: Neighbours, depth: int, generator: np.random.Generator, flat: bool | None = None
 ) -> Search:
     n = len(near.cities)
-    queue, queued, touched = np.zeros(n, np.int32), np.zeros(n, np.bool_), np.zeros(n, np.uint8)
-    log, added, counts = (
-        np.zeros((_LOG, 4), np.int32),
-        np.zeros((2 * depth + 2, 2), np.int32),
-        np.zeros(5, np.int64),
-    )
     return Search(
-        make_ring(n, flat),
-        near,
-        depth,
-        queue,
-        queued,
-        log,
-        added,
-        touched,
-        counts,
-        rng.stream(generator),
+        ring=make_ring(n, flat),
+        near=near,
+        depth=depth,
+        likely=np.zeros((n, 0), np.int32),
+        queue=np.zeros(n, np.int32),
+        queued=np.zeros(n, np.bool_),
+        log=np.zeros((_LOG, 4), np.int32),
+        added=np.zeros((2 * depth + 2, 2), np.int32),
+        touched=np.zeros(n, np.uint8),
+        counts=np.zeros(16, np.int64),
+        stream=rng.stream(generator),
     )
 
 
 def start(search: Search, tour: np.ndarray, order: np.ndarray | None = None) -> None:
     """Begin from `tour`, with every city waiting, in tour order unless another is given."""
-    load(search.ring, tour)
-    search.queue[:], search.queued[:] = tour if order is None else order, True
-    search.counts[:_CHAIN] = 0, len(tour), 0
+    begin(search, tour, tour if order is None else order)
+
+
+@kernel
+def begin(s: Search, tour: np.ndarray, order: np.ndarray) -> None:
+    load(s.ring, tour)
+    for place in range(len(tour)):
+        s.queue[place], s.queued[place] = order[place], True
+    s.counts[_HEAD], s.counts[_WAITING], s.counts[_LOGGED] = 0, len(tour), 0
+
+
+def kick_from(search: Search, city: int) -> None:
+    """Let the kicks' sweep through the cities go on from here."""
+    search.counts[_SITE] = city
 
 
 def current(search: Search) -> np.ndarray:
@@ -74,9 +95,14 @@ def current(search: Search) -> np.ndarray:
 def improved(run: Run, search: Search, tour: np.ndarray) -> np.ndarray:
     """A local optimum from `tour`, or what has been reached when time is nearly up."""
     start(search, tour)
-    while not settled(search) and run.remaining > 5e-4 + 1e-7 * len(tour):
-        descend(run.instance.distances, search, 500, False)
+    while not settled(search) and not is_time_up(run, search):
+        descend(run.instance.distances, search, SLICE, False)
     return current(search)
+
+
+def is_time_up(run: Run, search: Search) -> bool:
+    """Whether there is only just time to hand the tour in."""
+    return run.remaining <= _OFFER_SECONDS + _OFFER_SECONDS_A_CITY * len(search.queue)
 
 
 def settled(search: Search) -> bool:
@@ -84,7 +110,7 @@ def settled(search: Search) -> bool:
 
 
 @kernel
-def descend(d: Distances, s: Search, most: int, undoable: bool) -> int:
+def descend(d: Costs, s: Search, most: int, undoable: bool) -> int:
     """Work through the queue, for up to `most` cities. Returns the length gained."""
     gained = 0
     while s.counts[_WAITING] and most:
@@ -119,8 +145,8 @@ def logged_flip(s: Search, a: int, b: int, c: int, d: int) -> None:
 
 @inline
 def next_site(s: Search) -> int:
-    """Where to kick next: a random stride on through the cities, so that the data is mostly in the cache."""
-    s.counts[_SITE] = (s.counts[_SITE] + rng.below(s.stream, 16)) % len(s.queue)
+    """Where to kick next: a random stride on, so that the data is mostly in the cache."""
+    s.counts[_SITE] = (s.counts[_SITE] + rng.below(s.stream, _SITE_STRIDE)) % len(s.queue)
     return s.counts[_SITE]
 
 
@@ -132,28 +158,28 @@ def forget(s: Search) -> None:
 @inline
 def undo(s: Search, down_to: int) -> None:
     for row in range(s.counts[_LOGGED] - 1, down_to - 1, -1):
-        a, b, c, d = (
-            wide(s.log[row, 0]),
-            wide(s.log[row, 1]),
-            wide(s.log[row, 2]),
-            wide(s.log[row, 3]),
-        )
+        a, b = wide(s.log[row, 0]), wide(s.log[row, 1])
+        c, d = wide(s.log[row, 2]), wide(s.log[row, 3])
         flip(s.ring, a, c, b, d)
     s.counts[_LOGGED] = down_to
 
 
 @inline
-def _improve(d: Distances, s: Search, t1: int) -> int:
+def _improve(d: Costs, s: Search, t1: int) -> int:
     """Try a chain from each edge of t1. Returns the gain of the first that pays."""
     mark = s.counts[_LOGGED]
     for side in range(2):
         t2 = wide(beside(s.ring, t1, side == 0))
-        gain, links = distance(d, t1, t2), 0
+        gain, links = cost(d, t1, t2), 0
+        depth = s.depth
+        for k in range(s.likely.shape[1]):
+            if s.likely[at(t2), k] == t1:
+                depth = 1
         s.counts[_CHAIN] = s.counts[_CHAIN] % 255 + 1
         while True:
             kind, closed, gain, t3, t4, t5, t6 = _best_move(d, s, t1, t2, gain, 2 * links)
             links += 1
-            if kind == _NONE or (not closed and links >= s.depth):
+            if kind == _NONE or (not closed and links >= depth):
                 break
             _make(s, kind, t1, t2, t3, t4, t5, t6)
             if closed:
@@ -173,18 +199,21 @@ def _improve(d: Distances, s: Search, t1: int) -> int:
 def _is_added(s: Search, count: int, a: int, b: int) -> bool:
     if s.touched[at(a)] == s.counts[_CHAIN]:
         for k in range(count):
-            if s.added[k, 0] + s.added[k, 1] == a + b and (
-                s.added[k, 0] == a or s.added[k, 0] == b
-            ):
+            one, other = s.added[k, 0], s.added[k, 1]
+            if one + other == a + b and (one == a or one == b):
                 return True
     return False
 
 
 @inline
 def _best_move(
-    d: Distances, s: Search, t1: int, t2: int, g0: int, added: int
+    d: Costs, s: Search, t1: int, t2: int, g0: int, added: int
 ) -> tuple[int, bool, int, int, int, int, int]:
-    """With t1-t2 removed for a gain of g0: the first move that closes with a gain, or else the most promising."""
+    """With t1-t2 removed for a gain of g0: the first move that closes with a gain, or the best.
+
+    Returns its kind, whether it closes, its gain, and t3 to t6. An `onward` t4 lies past t3, which
+    cuts the loop from t2 to t3 off, so t5 must then lie `inside` that loop.
+    """
     ring, cities, costs = s.ring, s.near.cities, s.near.costs
     forward = beside(ring, t1, True) == t2
     past_t2 = beside(ring, t2, forward)
@@ -199,9 +228,9 @@ def _best_move(
             t4 = wide(beside(ring, t3, forward == (onward == 1)))
             if _is_added(s, added, t3, t4):
                 continue
-            g2 = g1 + distance(d, t3, t4)
-            if not onward and g2 > distance(d, t1, t4):
-                return _TWO_OPT, True, g2 - distance(d, t1, t4), t3, t4, 0, 0
+            g2 = g1 + cost(d, t3, t4)
+            if not onward and g2 > cost(d, t1, t4):
+                return _TWO_OPT, True, g2 - cost(d, t1, t4), t3, t4, 0, 0
             past_t4 = beside(ring, t4, forward == (onward == 1))
             for j in range(cities.shape[1] if s.depth else 0):
                 t5, g3 = wide(cities[at(t4), j]), g2 - costs[at(t4), j]
@@ -214,10 +243,12 @@ def _best_move(
                     continue
                 for option in range(1 + (onward and t5 != t2)):
                     t6 = wide(beside(ring, t5, forward == (inside and option == 0)))
-                    g4 = g3 + distance(d, t5, t6)
-                    move = _TWO_FLIPS if not onward else _REVERSE_BOTH if option else _EXCHANGE
-                    if g4 > distance(d, t1, t6) and t6 != t1:
-                        return move, True, g4 - distance(d, t1, t6), t3, t4, t5, t6
+                    g4 = g3 + cost(d, t5, t6)
+                    move = _TWO_FLIPS
+                    if onward:
+                        move = _REVERSE_BOTH if option else _EXCHANGE
+                    if g4 > cost(d, t1, t6) and t6 != t1:
+                        return move, True, g4 - cost(d, t1, t6), t3, t4, t5, t6
                     if (
                         g4 > best
                         and g4 > costs[at(t6), 0]

@@ -1,42 +1,17 @@
-"""Each city's near neighbours, closest first."""
+"""Neighbours in each quadrant round a city, and the spatial order that finds them."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from harness import Distances, Instance, distance, inline, kernel, routine
-from harness_solvers.kernels.tours import at, wrap
+from harness import Instance, Neighbours, inline, kernel, neighbours, routine
 
-_SCAN_CITIES = 500  # Up to here, looking at every pair beats building a tree.
-_LEAF = 8
-
-
-class Neighbours(NamedTuple):
-    cities: np.ndarray
-    costs: np.ndarray
-
-
-def nearest(instance: Instance, count: int, among: np.ndarray | None = None) -> Neighbours:
-    """A row for each city, or for each of `among`, who then see only each other."""
-    ids = np.arange(instance.n, dtype=np.int32) if among is None else among
-    count = min(count, len(ids) - 1)
-    if count == 0:
-        return _empty(instance, len(ids), 0)
-    if instance.points is None or len(ids) <= _SCAN_CITIES:
-        near = _empty(instance, len(ids), count)
-        _scan(instance.distances, ids, near)
-        return near
-    points = instance.points[ids]
-    found = cKDTree(points).query(points, count + 1)[1]
-    others = found != np.arange(len(ids))[:, None]
-    others[others.all(axis=1), -1] = False  # Among repeated points a city may not find itself.
-    return _priced(instance, ids, ids[found[others].reshape(-1, count)])
+_LEAF = 8  # Cities in a leaf of a k-d tree.
 
 
 def quadrant(instance: Instance, count: int, each: int) -> Neighbours:
-    """The nearest `each` in every quadrant round a city, then its other nearest. Clusters stay linked this way."""
-    near = nearest(instance, count)
+    """The nearest `each` in every quadrant, which keep clusters linked, then the other nearest."""
+    near = neighbours(instance, count)
     points = instance.coords
     if points is None or points.shape[1] != 2 or instance.n <= count + 1:
         return near
@@ -45,28 +20,18 @@ def quadrant(instance: Instance, count: int, each: int) -> Neighbours:
     boxes, cities = np.empty((2 * leaves, 4)), np.empty_like(near.cities)
     tree = _Tree(points[order], order, boxes, np.empty(128, np.int64), np.empty(count))
     _fill_quadrants(tree, points, near.cities, min(each, count // 4), cities)
-    return _priced(instance, np.arange(instance.n, dtype=np.int32), cities)
+    return Neighbours.of(instance, cities)
 
 
 def spatial_order(instance: Instance) -> np.ndarray:
     """The cities in a k-d tree's order, where near in the list means near in space."""
+    from scipy.spatial import cKDTree  # Importing it takes a fifth of a second.
+
     return cKDTree(instance.points, leafsize=_LEAF).indices.astype(np.int32)
 
 
-def _empty(instance: Instance, rows: int, count: int) -> Neighbours:
-    return Neighbours(
-        np.empty((rows, count), np.int32), np.empty((rows, count), instance.distance_dtype)
-    )
-
-
-def _priced(instance: Instance, ids: np.ndarray, cities: np.ndarray) -> Neighbours:
-    near = _empty(instance, *cities.shape)
-    _price(instance.distances, ids, cities, near)
-    return near
-
-
 @inline
-def _file(cities: np.ndarray, costs: np.ndarray, place: int, city: int, cost: float) -> None:
+def file_sorted(cities: np.ndarray, costs: np.ndarray, place: int, city: int, cost: float) -> None:
     """Put a city into a sorted list, at `place` or before it."""
     while place > 0 and costs[place - 1] > cost:
         cities[place], costs[place] = cities[place - 1], costs[place - 1]
@@ -74,57 +39,28 @@ def _file(cities: np.ndarray, costs: np.ndarray, place: int, city: int, cost: fl
     cities[place], costs[place] = city, cost
 
 
-@kernel
-def _scan(d: Distances, ids: np.ndarray, near: Neighbours) -> None:
-    count = near.cities.shape[1]
-    for row in range(len(ids)):
-        cities, costs, found = near.cities[row], near.costs[row], 0
-        for step in range(
-            1, len(ids)
-        ):  # Outward from the city, since near in a file is often near in space.
-            other = ids[
-                at(wrap(row + (step + 1 >> 1) if step & 1 else row - (step >> 1), len(ids)))
-            ]
-            cost = distance(d, ids[row], other)
-            if found < count or cost < costs[count - 1]:
-                _file(cities, costs, min(found, count - 1), other, cost)
-                found += 1
-
-
-@kernel
-def _price(d: Distances, ids: np.ndarray, cities: np.ndarray, near: Neighbours) -> None:
-    for row in range(len(ids)):
-        for k in range(cities.shape[1]):
-            _file(
-                near.cities[row],
-                near.costs[row],
-                k,
-                cities[row, k],
-                distance(d, ids[row], cities[row, k]),
-            )
-
-
 class _Tree(NamedTuple):
-    """Bounding boxes, in heap order, over halves of halves of the spatial order. scipy has no quadrant query."""
+    """Boxes, in heap order, round halves of halves of the spatial order, for quadrant queries."""
 
     points: np.ndarray
     cities: np.ndarray
     boxes: np.ndarray
+    """By node: left, right, low and high."""
     stack: np.ndarray
     squares: np.ndarray
+    """The squared distances of the cities that a query has found."""
 
 
 @inline
 def _leaf_range(tree: _Tree, node: int) -> tuple[int, int]:
     leaves = len(tree.boxes) // 2
-    return (node - leaves) * len(tree.points) // leaves, (node - leaves + 1) * len(
-        tree.points
-    ) // leaves
+    leaf, n = node - leaves, len(tree.points)
+    return leaf * n // leaves, (leaf + 1) * n // leaves
 
 
 @inline
 def _meets(corner: int, left: float, right: float, low: float, high: float) -> bool:
-    """Whether a box, placed relative to a city, reaches into one of its four half-open quadrants."""
+    """Whether a box, placed relative to a city, reaches into one of its half-open quadrants."""
     if corner < 2:
         return (right > 0 and high >= 0) if corner == 0 else (left <= 0 and high > 0)
     return (left < 0 and low <= 0) if corner == 2 else (right >= 0 and low < 0)
@@ -132,18 +68,14 @@ def _meets(corner: int, left: float, right: float, low: float, high: float) -> b
 
 @routine
 def _search(tree: _Tree, x: float, y: float, corner: int, wanted: int, out: np.ndarray) -> int:
-    """Put the nearest cities of a quadrant in `out`. Returns how many there are, up to `wanted`."""
+    """Put the nearest cities of a quadrant in `out`. Returns how many, up to `wanted`."""
     found, top, boxes = 0, 1, tree.boxes
     tree.stack[0] = 1
     while top:
         top -= 1
         node = tree.stack[top]
-        left, right, low, high = (
-            boxes[node, 0] - x,
-            boxes[node, 1] - x,
-            boxes[node, 2] - y,
-            boxes[node, 3] - y,
-        )
+        left, right = boxes[node, 0] - x, boxes[node, 1] - x
+        low, high = boxes[node, 2] - y, boxes[node, 3] - y
         square = max(left, -right, 0.0) ** 2 + max(low, -high, 0.0) ** 2
         if not _meets(corner, left, right, low, high) or (
             found == wanted and square >= tree.squares[wanted - 1]
@@ -161,7 +93,9 @@ def _search(tree: _Tree, x: float, y: float, corner: int, wanted: int, out: np.n
             if _meets(corner, dx, dx, dy, dy) and (
                 found < wanted or dx * dx + dy * dy < tree.squares[wanted - 1]
             ):
-                _file(out, tree.squares, min(found, wanted - 1), tree.cities[i], dx * dx + dy * dy)
+                file_sorted(
+                    out, tree.squares, min(found, wanted - 1), tree.cities[i], dx * dx + dy * dy
+                )
                 found = min(found + 1, wanted)
     return found
 

@@ -1,8 +1,12 @@
 """A tour that answers next, previous and between at once, and reverses any stretch quickly.
 
-A small one is a plain array. A large one is a two-level list: the array is cut into segments, each with a rank
-and a reversed bit, so that a flip splits two segments and reorders the rest in O(sqrt n). When the splits have
-made too many segments, the array is laid out afresh.
+A small one is a plain array. A large one is a two-level list: `order` is cut into segments, each a
+range of places with a rank and a reversed bit. The tour is the segments in order of rank, each read
+backward if its bit is set; `chain` and the ranks are always each other's inverse.
+
+A flip inside one segment swaps cities. Any other splits the segments at its two edges, and then
+reverses whole segments by their ranks and bits alone, in O(sqrt n). When the splits have made too
+many segments, the array is laid out afresh.
 """
 
 from typing import NamedTuple
@@ -23,6 +27,7 @@ class Ring(NamedTuple):
     places: np.ndarray
     """By city: its place in `order`, and its segment."""
     segments: np.ndarray
+    """By segment: its lowest and highest place, its rank, and whether it is reversed."""
     chain: np.ndarray
     """Segments by rank."""
     used: np.ndarray
@@ -32,16 +37,14 @@ class Ring(NamedTuple):
 
 def make_ring(n: int, flat: bool | None = None) -> Ring:
     most = 8 + 4 * int(n**0.5)
-    order, spare, chain = np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(most, np.int32)
-    places, segments = np.zeros((n, 2), np.int32), np.zeros((most, 4), np.int32)
     return Ring(
-        n <= FLAT_CITIES if flat is None else flat,
-        order,
-        places,
-        segments,
-        chain,
-        np.zeros(1, np.int64),
-        spare,
+        flat=n <= FLAT_CITIES if flat is None else flat,
+        order=np.zeros(n, np.int32),
+        places=np.zeros((n, 2), np.int32),
+        segments=np.zeros((most, 4), np.int32),
+        chain=np.zeros(most, np.int32),
+        used=np.zeros(1, np.int64),
+        spare=np.zeros(n, np.int32),
     )
 
 
@@ -80,6 +83,7 @@ def beside(ring: Ring, city: int, forward: bool) -> int:
     if ring.flat:
         return ring.order[at(wrap(i + 2 * forward - 1, len(ring.order)))]
     s = at(ring.places[at(city), 1])
+    # As an index, `up` picks the segment's highest place or its lowest.
     up = forward != (ring.segments[s, _REVERSED] != 0)
     if i != ring.segments[s, at(up)]:
         return ring.order[at(i + 2 * up - 1)]
@@ -101,6 +105,7 @@ def _key(ring: Ring, city: int) -> int:
 def between(ring: Ring, a: int, b: int, c: int, forward: bool) -> bool:
     """Whether b is on the way from a to c, ends included."""
     start, middle, end = _key(ring, a), _key(ring, b), _key(ring, c)
+    # Without a sign, a key before the start wraps round to a large number.
     return at(middle - (start if forward else end)) <= at(end - start if forward else start - end)
 
 
@@ -145,7 +150,7 @@ def _reverse(ring: Ring, first: int, count: int) -> None:
 
 @routine
 def _split(ring: Ring, a: int, b: int) -> None:
-    """Make the edge from a to b a boundary between segments. The smaller part becomes the new segment."""
+    """Make the edge from a to b a boundary. The smaller part becomes the new segment."""
     segments, old = ring.segments, ring.places[a, 1]
     cut = max(ring.places[a, 0], ring.places[b, 0])
     if old != ring.places[b, 1] or abs(ring.places[a, 0] - ring.places[b, 0]) != 1:

@@ -1,9 +1,9 @@
 """Threads that run kernels side by side, and never sleep between them.
 
-A virtual machine can take milliseconds to wake an idle core, which is as long as a job lasts. So helpers spin while
-they wait for a job. Waiting for the GIL is sleep too, so threads spin for a baton first: a kernel that a team runs
-starts with `leave_python(baton)` and ends with `enter_python(baton)`. The baton is only a courtesy. A kernel that
-ignores it is slower, not wrong.
+A virtual machine can take milliseconds to wake an idle core, which is as long as a job lasts. So
+helpers spin while they wait for a job. Waiting for the GIL is sleep too, so threads spin for a
+baton first: a kernel that a team runs starts with `leave_python(baton)` and ends with
+`enter_python(baton)`. The baton is only a courtesy. A kernel that ignores it is slower, not wrong.
 """
 
 import ctypes
@@ -21,14 +21,12 @@ from harness_solvers.kernels.threads import LINE, counters, spin
 
 _POSTED, _FINISHED = LINE, 2 * LINE
 _BATON_SPINS = 5000  # About a millisecond.
-_JOB_SPINS = (
-    500_000  # A tenth of a second or more: past that, something slow such as compiling is going on.
-)
+_JOB_SPINS = 500_000  # A tenth of a second or more: past that, something slow is going on.
 Work = Callable[[int], object]
 
 
 class Team:
-    """Within `with`, calling it calls work(0), ..., work(threads - 1) at once, and waits for them all."""
+    """Within `with`, a call runs work(0), ..., work(threads - 1) at once, and waits for all."""
 
     def __init__(self, threads: int) -> None:
         self.baton = counters(3)
@@ -42,9 +40,8 @@ class Team:
 
     def __enter__(self) -> Self:
         if self._helpers:
-            _wait(
-                counters(3), _POSTED, 0, 0
-            )  # If a helper loaded it, the clock would stop while this thread worked.
+            # If a helper loaded this kernel, the clock would stop while this thread worked.
+            _wait(counters(3), _POSTED, 0, 0)
         for helper in self._helpers:
             helper.start()
         return self
@@ -117,7 +114,7 @@ def _other_cores() -> set[int]:
 
 
 def _move_to(cores: set[int]) -> None:
-    """Linux may start a thread on its parent's core, and take longer than a short run to move it."""
+    """Linux may start a thread on its parent's core, and leave it there for a whole short run."""
     if cores:
         with suppress(OSError):
             allowed = os.sched_getaffinity(0)

@@ -1,7 +1,5 @@
 """Counters and locks for kernels that run side by side."""
 
-from typing import Any
-
 import numpy as np
 
 from harness import inline, routine
@@ -9,6 +7,7 @@ from harness_solvers.kernels.machine import add, load, sched_yield
 
 LINE = 16  # int64s between counters that different threads write.
 _WRITER = 1 << 32
+_EAGER_SPINS = 2000  # Turns of a waiting loop before it offers its core to others.
 
 
 def counters(count: int) -> np.ndarray:
@@ -17,9 +16,9 @@ def counters(count: int) -> np.ndarray:
 
 
 @inline
-def spin(spins: int) -> Any:
+def spin(spins: int) -> int:
     """One turn of a waiting loop. Returns the count of turns."""
-    if spins > 2000:  # The thread that we wait for may need this core.
+    if spins > _EAGER_SPINS:  # The thread that we wait for may need this core.
         sched_yield()
     return spins + 1
 
@@ -48,7 +47,7 @@ def unlock_read(lock: np.ndarray) -> None:
 
 @routine
 def lock_to_write(lock: np.ndarray) -> None:
-    """Writers queue by ticket, then shut new readers out and wait for the old ones. The lock is three counters."""
+    """Queue by ticket, shut new readers out, and wait for the old ones. A lock is 3 counters."""
     ticket, spins = add(lock, LINE, 1), 0
     while load(lock, 2 * LINE) != ticket:
         spins = spin(spins)

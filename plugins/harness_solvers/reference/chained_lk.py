@@ -1,28 +1,18 @@
 """Chained Lin-Kernighan (Applegate, Cook and Rohe)."""
 
-from typing import Any
-
 import numpy as np
 
-from harness import (
-    Budget,
-    Distances,
-    Instance,
-    Params,
-    Run,
-    Solver,
-    distance,
-    inline,
-    kernel,
-    param,
-)
+from harness import Budget, Instance, Params, Run, Solver, param
 from harness_solvers.citations import APPLEGATE
-from harness_solvers.kernels import lk, rng
+from harness_solvers.kernels import lk
 from harness_solvers.kernels.greedy import greedy_tour
+from harness_solvers.kernels.kicks import kick_and_descend
 from harness_solvers.kernels.neighbours import quadrant, spatial_order
-from harness_solvers.kernels.ring import FLAT_CITIES, beside, between
+from harness_solvers.kernels.ring import FLAT_CITIES
+from harness_solvers.kernels.team import Team
 
-_SHORT = 3
+_SHORT = 3  # Links in the chains of the first descent.
+_OFFER_EVERY = 2e-6  # Seconds a city between offers in a descent, so that they cost little of it.
 
 
 class LkParams(Params):
@@ -37,107 +27,57 @@ class LkParams(Params):
         80, 1, 1000, log=True, tune=(3, 300), help="Steps of the random walks that place a kick"
     )
 
-    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        # A large instance gets few kicks a city, so each descent must reach further.
-        return (
-            {"depth": 25, "per_quadrant": 2}
-            if instance.n > FLAT_CITIES
-            else {"depth": 6, "per_quadrant": 1}
-        )
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
+        if instance.n > FLAT_CITIES:  # It gets few kicks a city, so each must reach further.
+            return {"depth": 25, "per_quadrant": 2}
+        return {"depth": 6, "per_quadrant": 1}
 
 
-def solve(run: Run) -> None:
+def solve(run: Run[LkParams]) -> None:
     search_with(run, run.params)
 
 
-def search_with(run: Run, params: Any) -> None:
+def search_with(run: Run, params: LkParams) -> None:
+    assert params.depth is not None and params.per_quadrant is not None, "They must be resolved."
     run.step(0)
-    instance, names = run.instance, np.arange(run.instance.n, dtype=np.int32)
-    if (
-        instance.n > FLAT_CITIES and instance.points is not None
-    ):  # Near cities then share cache lines.
-        names = spatial_order(instance)
-        instance = instance.subset(names)
-        run.offer(names)
-    else:
-        run.offer(run.rng.permutation(instance.n))
+    instance, names = renumber(run, FLAT_CITIES)
     d, near = instance.distances, quadrant(instance, params.candidates, params.per_quadrant)
     search, tour = lk.make_search(near, params.depth, run.rng), greedy_tour(instance, near)
     run.offer(names[tour])
 
-    # Short chains make most of the gain at a fraction of the cost, so they get a descent of their own first.
+    # Short chains make most of the gain at a fraction of the cost, so they descend first.
     for depth, milestone in ((min(params.depth, _SHORT), "first"), (params.depth, "full-depth")):
         lk.start(search, tour, np.arange(instance.n, dtype=np.int32))
         offered = run.elapsed
         while not lk.settled(search):
             if run.expired:
                 return
-            lk.descend(d, search._replace(depth=depth), 200, False)
-            if lk.settled(search) or run.elapsed - offered > min(run.remaining, 2e-6 * instance.n):
-                run.offer(names[tour := lk.current(search)])
+            lk.descend(d, search._replace(depth=depth), lk.SLICE, False)
+            is_due = run.elapsed - offered > min(run.remaining, _OFFER_EVERY * instance.n)
+            if is_due or lk.settled(search):
+                tour = lk.current(search)
+                run.offer(names[tour])
                 offered = run.elapsed
         run.record(f"{milestone} local optimum (s)", run.elapsed)
 
+    baton = Team(1).baton
     for kicks in run.slices():
-        if kick_and_descend(d, search, params.walk, kicks):
+        if kick_and_descend(d, search, params.walk, kicks, baton):
             run.offer(names[lk.current(search)])
 
 
-@kernel
-def kick_and_descend(d: Distances, s: lk.Search, walk: int, kicks: int) -> int:
-    """Kick, descend, and undo both if the tour got longer. Returns the length gained."""
-    gained = 0
-    for _ in range(kicks):
-        lk.forget(s)
-        gain = _double_bridge(d, s, walk)
-        gain += lk.descend(d, s, 1 << 60, True)
-        if gain < 0:
-            lk.undo(s, 0)
-        gained += max(gain, 0)
-    return gained
+def renumber(run: Run, above: int) -> tuple[Instance, np.ndarray]:
+    """Offer a first tour. Returns the instance to work on, and its cities' numbers in the run's.
 
-
-@inline
-def _wander(s: lk.Search, city: int, steps: int) -> int:
-    for _ in range(steps + rng.below(s.stream, 2)):
-        city = s.near.cities[city, rng.below(s.stream, s.near.cities.shape[1])]
-    return city
-
-
-@inline
-def _double_bridge(d: Distances, s: lk.Search, walk: int) -> int:
-    """Cut after four cities that lie close in space, and turn the stretches A B C D into A D C B."""
-    ring = s.ring
-    a = lk.next_site(s)
-    b = _wander(s, a, walk)
-    c = _wander(s, b, walk)
-    e = _wander(s, c, walk)
-    if a == b or a == c or a == e or b == c or b == e or c == e:
-        return 0
-    if not between(ring, a, b, c, True):
-        b, c = c, b
-    if not between(ring, a, c, e, True):
-        c, e = e, c
-    if not between(ring, a, b, c, True):
-        b, c = c, b
-    a2, b2, c2, e2 = (
-        beside(ring, a, True),
-        beside(ring, b, True),
-        beside(ring, c, True),
-        beside(ring, e, True),
-    )
-    lk.logged_flip(s, a, a2, e, e2)
-    lk.logged_flip(s, a, e, c2, c)
-    lk.logged_flip(s, e, c, b2, b)
-    lk.logged_flip(s, c, b, a2, e2)
-    for city in (a, b, c, e):
-        lk.wake(s, city)
-    for city in (a2, b2, c2, e2):
-        lk.wake(s, city)
-    removed = distance(d, a, a2) + distance(d, b, b2) + distance(d, c, c2) + distance(d, e, e2)
-    return (
-        removed - distance(d, a, c2) - distance(d, e, b2) - distance(d, c, a2) - distance(d, b, e2)
-    )
+    With more than `above` cities they are put in spatial order, so near ones share cache lines.
+    """
+    instance = run.instance
+    if instance.n <= above or instance.points is None:
+        run.offer(run.rng.permutation(instance.n))
+        return instance, np.arange(instance.n, dtype=np.int32)
+    names = spatial_order(instance)
+    run.offer(names)
+    return instance.subset(names), names
 
 
 SOLVERS = [

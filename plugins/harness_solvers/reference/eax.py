@@ -1,7 +1,6 @@
 """The EAX genetic algorithm (Nagata and Kobayashi)."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -10,12 +9,19 @@ from harness_solvers.citations import NAGATA
 from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.eax import blocks, child, frequency
 from harness_solvers.kernels.eax.generation import breed
-from harness_solvers.kernels.eax.population import make_tours, put
+from harness_solvers.kernels.eax.population import Tours, make_tours, put
 from harness_solvers.kernels.neighbours import quadrant
 from harness_solvers.kernels.pace import Pace
 from harness_solvers.kernels.tours import random_tour
 
 MOST_CITIES = 100_000
+_FEWEST_TOURS, _USUAL_TOURS, _MOST_TOURS = 10, 100, 300
+# From the usual size up, this many tries find the optimum more often than one large population.
+_TRIES = 6
+_TWO_OPT_CANDIDATES, _TWO_OPT_PER_QUADRANT = 24, 3
+# To refit these, time one population's convergence at two sizes of instance. They are for Zen 4.
+_SECONDS_A_TOUR_A_CITY = 8e-6
+_SECONDS_A_TOUR_AT_1000_CITIES = 0.02  # This part grows with the square of the size.
 
 
 class EaxParams(Params):
@@ -25,18 +31,23 @@ class EaxParams(Params):
         50, 1, 10_000, log=True, tune=(5, 100), help="Generations with no new best that end a stage"
     )
 
-    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        seconds_a_tour = (
-            0.02 * (instance.n / 1000) ** 2 + 8e-6 * instance.n
-        )  # What each adds to convergence.
-        affordable = budget.seconds / seconds_a_tour if budget.seconds else 100
-        # From 100 tours up, several tries find the optimum more often than one large population does.
-        return {"population": round(min(300, max(10, min(100, affordable), affordable / 6)))}
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
+        if not budget.seconds:
+            return {"population": _USUAL_TOURS}
+        affordable = budget.seconds / seconds_a_tour(instance.n)
+        size = max(_FEWEST_TOURS, min(_USUAL_TOURS, affordable), affordable / _TRIES)
+        return {"population": round(min(_MOST_TOURS, size))}
+
+
+def seconds_a_tour(n: int) -> float:
+    """What each tour adds to the time that a population takes to converge."""
+    return _SECONDS_A_TOUR_AT_1000_CITIES * (n / 1000) ** 2 + _SECONDS_A_TOUR_A_CITY * n
 
 
 def solve(run: Run) -> None:
     n, evolution = run.instance.n, Evolution(run, run.params.children, run.params.stall)
-    search = lk.make_search(quadrant(run.instance, 24, 3), 0, run.rng)
+    near = quadrant(run.instance, _TWO_OPT_CANDIDATES, _TWO_OPT_PER_QUADRANT)
+    search = lk.make_search(near, 0, run.rng)
     while not evolution.pace.finished:  # A population that has converged makes way for a new one.
         tours: list[np.ndarray] = []
         while len(tours) < run.params.population:
@@ -51,50 +62,39 @@ class Evolution:
     def __init__(self, run: Run, children: int, stall: int) -> None:
         self.pace = Pace(run)
         run.offer(random_tour(run.rng, run.instance.n))
-        self.near = child.neighbours(run.instance)
         self._run, self._children, self._stall = run, children, stall
-        self._workshop, self._blocks = (
-            child.make_workshop(self.near),
-            blocks.make_blocks(run.instance.n),
-        )
+        self._workshop = child.make_workshop(child.neighbours(run.instance))
+        self._blocks = blocks.make_blocks(run.instance.n)
         self._stream = rng.stream(run.rng)
 
-    def converge(self, starts: Sequence[np.ndarray]) -> np.ndarray:
-        """Breed by single cycles until progress stalls, and then by blocks. Returns the best tour."""
-        run, d, size = self._run, self._run.instance.distances, len(starts)
-        tours = make_tours(run.instance, size)
+    def converge(self, starts: Sequence[np.ndarray]) -> None:
+        """Breed by single cycles until progress stalls, and then by blocks."""
+        tours = make_tours(self._run.instance, len(starts))
         for i, start in enumerate(starts):
-            put(d, tours, i, start)
+            put(self._run.instance.distances, tours, i, start)
         table, lengths = frequency.make_frequency(tours), tours.length[:, 0]
-        best = lengths.min()
-        self.pace.take(
-            1
-        )  # Setting up is a step, so that a step count ends even if all the tours are alike.
+        self.pace.take(1)  # A step, so that a step count ends even if all the tours are alike.
         for by_blocks in (False, True):
             stalled = 0
-            while stalled < self._stall and lengths.max() > best and not self.pace.finished:
-                ring, done, stalled = run.rng.permutation(size), 0, stalled + 1
-                while done < size and (pairs := self.pace.take(size - done)):
-                    space = self._workshop, self._blocks
-                    breed(
-                        d,
-                        tours,
-                        table,
-                        *space,
-                        ring,
-                        done,
-                        pairs,
-                        self._children,
-                        by_blocks,
-                        self._stream,
-                    )
-                    done += pairs
-                    if lengths.min() < best:
-                        best, stalled = lengths.min(), 0
-                        run.offer(tours.order[lengths.argmin()])
-                if run.sample_due():
-                    run.record("mean length", lengths.mean() / run.instance.scale)
-        return tours.order[lengths.argmin()].copy()
+            while stalled < self._stall and np.ptp(lengths) and not self.pace.finished:
+                has_improved = self._generation(tours, table, by_blocks)
+                stalled = 0 if has_improved else stalled + 1
+
+    def _generation(self, tours: Tours, table: frequency.Frequency, by_blocks: bool) -> bool:
+        """Returns whether it found a new best tour."""
+        run, lengths = self._run, tours.length[:, 0]
+        space = run.instance.distances, tours, table, self._workshop, self._blocks
+        ring, done = run.rng.permutation(len(lengths)), 0
+        best = best_before = lengths.min()
+        while done < len(ring) and (pairs := self.pace.take(len(ring) - done)):
+            breed(*space, ring, done, pairs, self._children, by_blocks, self._stream)
+            done += pairs
+            if lengths.min() < best:
+                best = lengths.min()
+                run.offer(tours.order[lengths.argmin()])
+        if run.sample_due():
+            run.record("mean length", lengths.mean() / run.instance.scale)
+        return bool(best < best_before)
 
 
 SOLVERS = [

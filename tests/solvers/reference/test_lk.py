@@ -4,10 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
+from harness import neighbours
 from harness_solvers.kernels import lk, ring
 from harness_solvers.kernels.greedy import greedy_tour
-from harness_solvers.kernels.neighbours import nearest, quadrant
-from harness_solvers.reference.chained_lk import kick_and_descend
+from harness_solvers.kernels.kicks import kick_and_descend
+from harness_solvers.kernels.neighbours import quadrant
+from harness_solvers.kernels.team import Team
 from support import edges_of
 
 flip, beside, between = map(harness.kernel, (ring.flip, ring.beside, ring.between))
@@ -51,7 +53,7 @@ def test_the_gains_that_lk_reports_are_real(n, flat, depth, seed):
     )
     lk.start(search, tour)
     gain = lk.descend(instance.distances, search, 10**9, False)
-    gain += kick_and_descend(instance.distances, search, 3, 30)
+    gain += kick_and_descend(instance.distances, search, 3, 30, Team(1).baton)
     assert instance.length(lk.current(search)) == instance.length(tour) - gain
 
 
@@ -60,7 +62,7 @@ def test_the_gains_that_lk_reports_are_real(n, flat, depth, seed):
 )
 def test_neighbour_lists_match_a_full_sort(source):
     instance = harness.load_instance(source)
-    near, matrix = nearest(instance, 7), instance.matrix + np.diag([2**40] * instance.n)
+    near, matrix = neighbours(instance, 7), instance.matrix + np.diag([2**40] * instance.n)
     assert np.array_equal(near.costs, np.sort(matrix)[:, :7])
     assert np.array_equal(near.costs, np.take_along_axis(matrix, near.cities, 1))
 
@@ -100,4 +102,4 @@ def test_greedy_matches_the_plain_version_where_all_edges_are_candidates():
                 joins, key=lambda join, d=instance.matrix: d[join[0][-1], join[1][0]]
             )
             paths = [path for path in paths if path not in (p, q)] + [one + two]
-        assert edges_of(greedy_tour(instance, nearest(instance, 6))) == edges_of(paths[0])
+        assert edges_of(greedy_tour(instance, neighbours(instance, 6))) == edges_of(paths[0])

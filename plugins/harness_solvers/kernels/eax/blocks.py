@@ -1,7 +1,8 @@
 """E-sets that are a block of AB-cycles round a large one.
 
-Two cycles touch where their A edges follow each other along A, with only shared edges between. The fewer such
-places on the E-set's border, the fewer subtours a child has, so a short tabu search shrinks the border.
+Two cycles touch where their A edges follow each other along A, with only shared edges between.
+The fewer such places on the E-set's border, the fewer subtours a child has, so a short tabu search
+shrinks the border.
 """
 
 from typing import NamedTuple
@@ -10,23 +11,28 @@ import numpy as np
 
 from harness import inline, routine
 from harness_solvers.kernels import rng
+from harness_solvers.kernels.eax.child import cut_between
 from harness_solvers.kernels.eax.cycles import Cycles
 from harness_solvers.kernels.eax.population import Tours
 
-_PATIENCE = 20
-_TENURE = 10
+_PATIENCE = 20  # Steps with no smaller border that end the search.
+_TENURE = 10  # Steps for which a cycle may not move back, at most.
 
 
 class Blocks(NamedTuple):
     ranking: np.ndarray
     """Cycles, largest first."""
     owner: np.ndarray
+    """By place in A: the cycle that has the edge after it, or -1."""
     touching: np.ndarray
     """The cycles that cycle k touches, in the same range as its cities."""
     filled: np.ndarray
+    """By cycle: where its part of `touching` ends."""
     inside: np.ndarray
     contacts: np.ndarray
+    """By cycle: how often it touches the cycles inside."""
     tabu: np.ndarray
+    """By cycle: the last step at which it may not move."""
 
 
 def make_blocks(n: int) -> Blocks:
@@ -52,8 +58,7 @@ def survey(blocks: Blocks, cycles: Cycles, count: int, a: Tours) -> None:
             place -= 1
         blocks.ranking[place] = k
         for i in range(cycles.starts[k], cycles.starts[k + 1], 2):
-            p, q = a.places[cycles.cities[i]], a.places[cycles.cities[i + 1]]
-            cut = min(p, q) if abs(p - q) == 1 else n - 1
+            cut = cut_between(a, cycles.cities[i], cycles.cities[i + 1])
             blocks.owner[cut] = k
             if cut > last_place:
                 last, last_place = k, cut
@@ -61,10 +66,8 @@ def survey(blocks: Blocks, cycles: Cycles, count: int, a: Tours) -> None:
         this = blocks.owner[place]
         if this >= 0:
             if this != last:
-                blocks.touching[blocks.filled[this]], blocks.touching[blocks.filled[last]] = (
-                    last,
-                    this,
-                )
+                blocks.touching[blocks.filled[this]] = last
+                blocks.touching[blocks.filled[last]] = this
                 blocks.filled[this] += 1
                 blocks.filled[last] += 1
             last = this
@@ -82,9 +85,8 @@ def _toggle(blocks: Blocks, cycles: Cycles, k: int) -> int:
 
 @inline
 def _growth(blocks: Blocks, cycles: Cycles, k: int) -> int:
-    return (blocks.filled[k] - cycles.starts[k] - 2 * blocks.contacts[k]) * (
-        1 - 2 * blocks.inside[k]
-    )
+    on_entering = blocks.filled[k] - cycles.starts[k] - 2 * blocks.contacts[k]
+    return -on_entering if blocks.inside[k] else on_entering
 
 
 @routine

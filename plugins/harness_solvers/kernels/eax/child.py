@@ -1,27 +1,45 @@
-"""Edits parent A into a child, and back."""
+"""Edits parent A into a child, and back, at a cost that follows the edges that change.
+
+Only A's `links` and `costs` are edited. Its `order` and `places` still describe the parent, and
+that is what makes a child cheap to take apart:
+
+- A cut is the place in `order` after which an edge of A was removed. The sorted cuts split `order`
+  into segments; segment k ends at cut k, and segment 0 may wrap round the end.
+- The child is made of whole segments, so following the new edges from one segment's end to the
+  next labels every segment with its subtour.
+- The smallest subtour is joined to another by a 2-edge exchange, and takes its label. A join does
+  not split segments, because both halves would have the same label.
+
+Every change to a link is logged in `edits`. `undo` plays the log backward, and `adopt` plays a kept
+log forward.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from harness import Distances, Instance, distance, inline, routine
+import harness
+from harness import Instance, Neighbours, inline, routine
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.eax.cycles import Cycles, make_cycles
 from harness_solvers.kernels.eax.population import Tours, reorder
+from harness_solvers.kernels.graph import Costs, cost
 from harness_solvers.kernels.machine import move
-from harness_solvers.kernels.neighbours import Neighbours, nearest
-from harness_solvers.kernels.tours import after, at, before, wrap
+from harness_solvers.kernels.tours import after, at, before, wide, wrap
 
 FAR = 1 << 60
 EDIT = 5  # An edit is a slot of `links`, its old neighbour and cost, and its new ones.
 NEAR = 10
 _EDITS, _KEPT, _TICK = range(3)
+_FAR_TRIES = 3  # Cities that try every partner, in a subtour with no neighbour outside it.
 
 
 class Workshop(NamedTuple):
     """One thread's working space."""
 
     near: Neighbours
+    reach: int
+    """A join is looked for within this many places of a cut."""
     cycles: Cycles
     chosen: np.ndarray
     """The E-set: the cycles to apply."""
@@ -30,73 +48,79 @@ class Workshop(NamedTuple):
     """The edits of the best child so far."""
     cuts: np.ndarray
     segment_of: np.ndarray
+    """By city, for the two ends of each segment."""
     labels: np.ndarray
+    """By segment: its subtour."""
     sizes: np.ndarray
+    """By subtour: its cities, or n + 1 once it is joined."""
     members: np.ndarray
     marks: np.ndarray
+    """By place. A place is marked if it holds the latest tick, so nothing needs clearing."""
     counts: np.ndarray
 
 
 def neighbours(instance: Instance) -> Neighbours:
-    """Subtours are joined through the first NEAR; the rest serve when those all lie in the same subtour."""
-    return nearest(instance, 2 * NEAR)
+    """Subtours are joined through the first NEAR; the rest serve when those all lie inside."""
+    return harness.neighbours(instance, 2 * NEAR)
 
 
 def make_workshop(near: Neighbours) -> Workshop:
     n = len(near.cities)
     chosen, cuts, segment_of, labels, sizes, members = np.zeros((6, n + 1), np.int32)
     edits, kept = np.zeros((2, EDIT * (4 * n + 8)), np.int64)
-    marks, counts = np.zeros(n, np.uint8), np.zeros(16, np.int64)
     return Workshop(
-        near,
-        make_cycles(n),
-        chosen,
-        edits,
-        kept,
-        cuts,
-        segment_of,
-        labels,
-        sizes,
-        members,
-        marks,
-        counts,
+        near=near,
+        reach=n,
+        cycles=make_cycles(n),
+        chosen=chosen,
+        edits=edits,
+        kept=kept,
+        cuts=cuts,
+        segment_of=segment_of,
+        labels=labels,
+        sizes=sizes,
+        members=members,
+        marks=np.zeros(n, np.uint8),
+        counts=np.zeros(16, np.int64),
     )
 
 
 @routine
-def make_child(
-    d: Distances, w: Workshop, a: Tours, size: int, needed: int, stream: np.ndarray
-) -> int:
-    """Apply the first `size` chosen cycles to A's links, and join the subtours. Returns the length gained.
+def make_child(d: Costs, w: Workshop, a: Tours, size: int, needed: int, stream: np.ndarray) -> int:
+    """Apply the first `size` chosen cycles to A, and join the subtours. Returns the length gained.
 
-    If that cannot exceed `needed`, it may return -FAR and leave subtours. Either way, call `undo` next.
+    If that cannot exceed `needed`, it may return -FAR and leave subtours. Call `undo` next.
     """
     cities, n, gain, cuts = w.cycles.cities, len(a.order), 0, 0
     w.counts[_EDITS] = 0
     for k in range(size):
         first, stop = w.cycles.starts[w.chosen[k]], w.cycles.starts[w.chosen[k] + 1]
-        last = cities[stop - 1]
-        back = distance(d, last, cities[first])
-        for i in range(first, stop, 2):
-            u, v, onward = (
-                cities[at(i)],
-                cities[at(i + 1)],
-                cities[at(i + 2 if i + 2 < stop else first)],
-            )
-            cost = distance(d, v, onward)
-            gain += _relink(w, a, u, v, last, back) - cost
-            _relink(w, a, v, u, onward, cost)
-            p, q = a.places[at(u)], a.places[at(v)]
-            w.cuts[at(cuts)] = min(p, q) if abs(p - q) == 1 else n - 1
-            cuts, last, back = cuts + 1, v, cost
+        last = wide(cities[stop - 1])
+        back = cost(d, last, wide(cities[first]))
+        for i in range(first, stop, 2):  # A's edge u-v gives way to B's last-u and v-onward.
+            u, v = wide(cities[at(i)]), wide(cities[at(i + 1)])
+            onward = wide(cities[at(i + 2 if i + 2 < stop else first)])
+            price = cost(d, v, onward)
+            gain += _relink(w, a, u, v, last, back) - price
+            _relink(w, a, v, u, onward, price)
+            w.cuts[at(cuts)] = cut_between(a, u, v)
+            cuts, last, back = cuts + 1, v, price
     _sort_cuts(w, cuts, n)
     subtours = _label_subtours(w, a, cuts)
     for left in range(subtours, 1, -1):
-        cost = _join_smallest(d, w, a, cuts, subtours, gain - needed if left == 2 else FAR, stream)
-        if cost == FAR:
+        limit = gain - needed if left == 2 else FAR
+        price = _join_smallest(d, w, a, cuts, subtours, limit, stream)
+        if price == FAR:
             return -FAR
-        gain -= cost
+        gain -= price
     return gain
+
+
+@inline
+def cut_between(a: Tours, u: int, v: int) -> int:
+    """The place after which `order` has the edge u-v."""
+    p, q = wide(a.places[at(u)]), wide(a.places[at(v)])
+    return min(p, q) if abs(p - q) == 1 else len(a.order) - 1
 
 
 @inline
@@ -107,10 +131,8 @@ def edit_count(w: Workshop) -> int:
 @inline
 def undo(w: Workshop, a: Tours) -> None:
     for i in range(w.counts[_EDITS] - EDIT, -1, -EDIT):
-        a.links[at(w.edits[at(i)])], a.costs[at(w.edits[at(i)])] = (
-            w.edits[at(i + 1)],
-            w.edits[at(i + 2)],
-        )
+        slot = at(w.edits[at(i)])
+        a.links[slot], a.costs[slot] = w.edits[at(i + 1)], w.edits[at(i + 2)]
 
 
 @inline
@@ -123,6 +145,33 @@ def keep(w: Workshop) -> None:
 @routine
 def adopt(w: Workshop, a: Tours, gain: int) -> int:
     """Turn A into the child that was kept. Returns the extent of its edits in `kept`."""
+    _replay(w, a, gain)
+    reorder(a)
+    return w.counts[_KEPT]
+
+
+@routine
+def adopt_in_place(w: Workshop, a: Tours, gain: int) -> int:
+    """Like `adopt`, but the longest unedited stretch stays where it is, and the rest are copied."""
+    _replay(w, a, gain)
+    n, cuts = len(a.order), 0
+    for i in range(0, w.counts[_KEPT], EDIT):
+        city, old = w.kept[at(i)] >> 1, w.kept[at(i + 1)]
+        place = a.places[at(city)]
+        w.cuts[at(cuts)] = place
+        cuts += old == a.order[at(after(place, n))]
+        if cuts == n:
+            break
+    if not 0 < cuts < n // 8:
+        reorder(a)
+        return w.counts[_KEPT]
+    _sort_cuts(w, cuts, n)
+    _copy_segments(w, a, _drop_repeats(w.cuts, cuts))
+    return w.counts[_KEPT]
+
+
+@inline
+def _replay(w: Workshop, a: Tours, gain: int) -> None:
     for i in range(0, w.counts[_KEPT], EDIT):
         a.links[w.kept[i]], a.costs[w.kept[i]] = w.kept[i + 3], w.kept[i + 4]
     for i in range(0, w.counts[_KEPT], EDIT):
@@ -131,18 +180,56 @@ def adopt(w: Workshop, a: Tours, gain: int) -> int:
             a.links[low], a.links[high] = a.links[high], a.links[low]
             a.costs[low], a.costs[high] = a.costs[high], a.costs[low]
     a.length[0] -= gain
-    reorder(a)
-    return w.counts[_KEPT]
 
 
 @inline
-def _relink(w: Workshop, a: Tours, city: int, old: int, new: int, cost: int) -> int:
+def _drop_repeats(items: np.ndarray, count: int) -> int:
+    kept = 1
+    for k in range(1, count):
+        items[at(kept)] = items[at(k)]
+        kept += items[at(k)] != items[at(kept - 1)]
+    return kept
+
+
+@inline
+def _copy_segments(w: Workshop, a: Tours, cuts: int) -> None:
+    """Lay the segments out in the order of the links, going on from the end of the longest."""
+    n, staying, staying_size = len(a.order), 0, 0
+    for segment in range(cuts):
+        first, last = _ends(w, segment, cuts, n)
+        w.segment_of[at(a.order[at(first)])] = w.segment_of[at(a.order[at(last)])] = segment
+        if wrap(last - first, n) >= staying_size:
+            staying, staying_size = segment, wrap(last - first, n) + 1
+    end = wide(w.cuts[staying])
+    here, came_from, filled = wide(a.order[end]), wide(a.order[before(end, n)]), 0
+    while filled < n - staying_size:
+        entry = _onward(a, here, came_from)
+        first, last = _ends(w, w.segment_of[at(entry)], cuts, n)
+        size, place = wrap(last - first, n) + 1, wide(a.places[at(entry)])
+        direction = 1 if place == first else -1
+        for k in range(size):
+            w.members[at(filled + k)] = a.order[at(wrap(place + direction * k, n))]
+        filled += size
+        came_from = wide(w.members[at(filled - 2)]) if size > 1 else here
+        here = wide(w.members[at(filled - 1)])
+    for k in range(filled):
+        place = wrap(end + 1 + k, n)
+        a.order[at(place)], a.places[at(w.members[at(k)])] = w.members[at(k)], place
+
+
+@inline
+def _onward(a: Tours, city: int, came_from: int) -> int:
+    return wide(a.links[at(2 * city)] ^ a.links[at(2 * city + 1)] ^ came_from)
+
+
+@inline
+def _relink(w: Workshop, a: Tours, city: int, old: int, new: int, price: int) -> int:
     """Returns what the old edge cost."""
     slot, i = 2 * city + (a.links[at(2 * city)] != old), w.counts[_EDITS]
     was = a.costs[at(slot)]
     w.edits[at(i)], w.edits[at(i + 1)], w.edits[at(i + 2)] = slot, old, was
-    w.edits[at(i + 3)], w.edits[at(i + 4)] = new, cost
-    a.links[at(slot)], a.costs[at(slot)], w.counts[_EDITS] = new, cost, i + EDIT
+    w.edits[at(i + 3)], w.edits[at(i + 4)] = new, price
+    a.links[at(slot)], a.costs[at(slot)], w.counts[_EDITS] = new, price, i + EDIT
     return was
 
 
@@ -150,14 +237,15 @@ def _relink(w: Workshop, a: Tours, city: int, old: int, new: int, cost: int) -> 
 def _fresh_mark(w: Workshop) -> int:
     if w.counts[_TICK] == 255:
         w.counts[_TICK] = 0
-        for city in range(len(w.marks)):
-            w.marks[city] = 0
+        for place in range(len(w.marks)):
+            w.marks[place] = 0
     w.counts[_TICK] += 1
     return w.counts[_TICK]
 
 
 @inline
 def _sort_cuts(w: Workshop, count: int, n: int) -> None:
+    """By insertion if they are few, and by marking their places if not."""
     cuts = w.cuts
     if count * count > 4 * n:
         mark, filled = _fresh_mark(w), 0
@@ -166,6 +254,8 @@ def _sort_cuts(w: Workshop, count: int, n: int) -> None:
         for place in range(n):
             cuts[at(filled)] = place
             filled += w.marks[place] == mark
+        for k in range(filled, count):  # Repeated cuts leave room at the end.
+            cuts[k] = cuts[k - 1]
         return
     for k in range(1, count):
         cut, i = cuts[k], k
@@ -177,13 +267,13 @@ def _sort_cuts(w: Workshop, count: int, n: int) -> None:
 
 @inline
 def _ends(w: Workshop, segment: int, cuts: int, n: int) -> tuple[int, int]:
-    """The first and last place of one of the stretches of A between cuts."""
-    return after(w.cuts[at(before(segment, cuts))], n), w.cuts[at(segment)]
+    """The first and last place of a segment."""
+    return after(wide(w.cuts[at(before(wide(segment), cuts))]), n), wide(w.cuts[at(segment)])
 
 
 @inline
 def _label_subtours(w: Workshop, a: Tours, cuts: int) -> int:
-    """Follow the new edges from stretch to stretch. Returns the number of subtours."""
+    """Follow the new edges from segment to segment. Returns the number of subtours."""
     n, subtours = len(a.order), 0
     for segment in range(cuts):
         first, last = _ends(w, segment, cuts, n)
@@ -193,8 +283,8 @@ def _label_subtours(w: Workshop, a: Tours, cuts: int) -> int:
         if w.labels[origin] >= 0:
             continue
         segment, size = origin, 0
-        entry = a.order[at(w.cuts[origin])]
-        came_from = a.links[at(2 * entry)]
+        entry = wide(a.order[at(w.cuts[origin])])
+        came_from = wide(a.links[at(2 * entry)])
         while w.labels[at(segment)] < 0:
             w.labels[at(segment)] = subtours
             first, last = _ends(w, segment, cuts, n)
@@ -202,24 +292,33 @@ def _label_subtours(w: Workshop, a: Tours, cuts: int) -> int:
             leave = entry
             if first != last:
                 rising = a.order[at(first)] == entry
-                leave = a.order[at(last if rising else first)]
-                came_from = a.order[at(before(last, n) if rising else after(first, n))]
-            entry, came_from = (
-                a.links[at(2 * leave)] ^ a.links[at(2 * leave + 1)] ^ came_from,
-                leave,
-            )
+                leave = wide(a.order[at(last if rising else first)])
+                came_from = wide(a.order[at(before(last, n) if rising else after(first, n))])
+            entry, came_from = _onward(a, leave, came_from), leave
             segment = w.segment_of[at(entry)]
         w.sizes[subtours] = size
         subtours += 1
     return subtours
 
 
+@inline
+def _gather(w: Workshop, a: Tours, first: int, stop: int, mark: int, size: int) -> int:
+    """Mark these places, and add those in reach of either end to the `size` members so far."""
+    for k in range(stop - first):
+        w.marks[at(first + k)] = mark
+    if stop - first > 2 * w.reach:
+        move(w.members, size, a.order, first, w.reach)
+        size, first = size + w.reach, stop - w.reach
+    move(w.members, size, a.order, first, stop - first)
+    return size + stop - first
+
+
 @routine
 def _join_smallest(
-    d: Distances, w: Workshop, a: Tours, cuts: int, subtours: int, limit: int, stream: np.ndarray
+    d: Costs, w: Workshop, a: Tours, cuts: int, subtours: int, limit: int, stream: np.ndarray
 ) -> int:
-    """Make the cheapest 2-edge exchange between the smallest subtour and another, if it costs under `limit`."""
-    n, smallest, size = len(a.order), 0, 0
+    """Make the cheapest exchange between the smallest subtour and another, if under `limit`."""
+    n, smallest, size, mark = len(a.order), 0, 0, _fresh_mark(w)
     for label in range(subtours):
         if w.sizes[label] < w.sizes[smallest]:
             smallest = label
@@ -227,38 +326,13 @@ def _join_smallest(
         if w.labels[segment] == smallest:
             first, last = _ends(w, segment, cuts, n)
             if first > last:
-                move(w.members, size, a.order, first, n - first)
-                size, first = size + n - first, 0
-            move(w.members, size, a.order, first, last + 1 - first)
-            size += last + 1 - first
-    mark, cities = _fresh_mark(w), w.near.cities
-    for k in range(size):
-        w.marks[at(w.members[k])] = mark
-    best, ours, theirs, outsiders = limit, -1, -1, False
-    for first in range(0, cities.shape[1], NEAR):
-        for k in range(size):
-            city = w.members[k]
-            for j in range(first, min(first + NEAR, cities.shape[1])):
-                other = cities[at(city), at(j)]
-                if w.marks[at(other)] != mark:
-                    outsiders = True
-                    best, ours, theirs = _try(
-                        d, a, city, other, w.near.costs[at(city), at(j)], best, ours, theirs
-                    )
-        if outsiders:
-            break
-    if not outsiders:
-        for _ in range(3):
-            city = w.members[rng.below(stream, size)]
-            for far in range(n):
-                if w.marks[far] != mark:
-                    best, ours, theirs = _try(
-                        d, a, city, far, distance(d, city, far), best, ours, theirs
-                    )
+                size, first = _gather(w, a, first, n, mark, size), 0
+            size = _gather(w, a, first, last + 1, mark, size)
+    price, ours, theirs = _cheapest_exchange(d, w, a, size, mark, limit, stream)
     if ours < 0:
         return FAR
-    p, q, r, s = ours >> 1, a.links[ours], theirs >> 1, a.links[theirs]
-    one, two = distance(d, p, r), distance(d, q, s)
+    p, q, r, s = ours >> 1, wide(a.links[ours]), theirs >> 1, wide(a.links[theirs])
+    one, two = cost(d, p, r), cost(d, q, s)
     _relink(w, a, p, q, r, one)
     _relink(w, a, q, p, s, two)
     _relink(w, a, r, s, p, one)
@@ -269,28 +343,50 @@ def _join_smallest(
     target = w.labels[segment if segment < cuts else 0]
     for k in range(cuts):
         w.labels[k] = target if w.labels[k] == smallest else w.labels[k]
-    w.sizes[target], w.sizes[smallest] = w.sizes[target] + size, n + 1
+    w.sizes[target], w.sizes[smallest] = w.sizes[target] + w.sizes[smallest], n + 1
+    return price
+
+
+@inline
+def _cheapest_exchange(
+    d: Costs, w: Workshop, a: Tours, size: int, mark: int, limit: int, stream: np.ndarray
+) -> tuple[int, int, int]:
+    """Its price, and the slots of the two edges that it removes: a member's, and an outsider's."""
+    cities, best, outsiders = w.near.cities, (limit, wide(-1), wide(-1)), False
+    for first in range(0, cities.shape[1], NEAR):
+        for k in range(size):
+            city = wide(w.members[k])
+            for j in range(first, min(first + NEAR, cities.shape[1])):
+                other = wide(cities[at(city), at(j)])
+                if w.marks[at(a.places[at(other)])] != mark:
+                    outsiders = True
+                    best = _try(d, a, city, other, wide(w.near.costs[at(city), at(j)]), best)
+        if outsiders:
+            return best
+    for _ in range(_FAR_TRIES):
+        city = wide(w.members[rng.below(stream, size)])
+        for far in range(len(a.order)):
+            if w.marks[at(a.places[far])] != mark:
+                best = _try(d, a, city, far, cost(d, city, far), best)
     return best
 
 
 @inline
+def _longer_edge(a: Tours, city: int) -> int:
+    return max(a.costs[at(2 * city)], a.costs[at(2 * city + 1)])
+
+
+@inline
 def _try(
-    d: Distances, a: Tours, city: int, other: int, cost: int, best: int, ours: int, theirs: int
+    d: Costs, a: Tours, city: int, other: int, price: int, best: tuple[int, int, int]
 ) -> tuple[int, int, int]:
-    """Price the exchanges whose shorter new edge is city-other. The rest are met from their own shorter edge."""
-    longest = max(a.costs[at(2 * city)], a.costs[at(2 * city + 1)]) + max(
-        a.costs[at(2 * other)], a.costs[at(2 * other + 1)]
-    )
-    if 2 * cost - longest < best:
+    """Price the exchanges whose shorter new edge is city-other. The rest are met from their own."""
+    if 2 * price - _longer_edge(a, city) - _longer_edge(a, other) < best[0]:
         for i in range(2):
             for j in range(2):
-                one, two = 2 * city + i, 2 * other + j
-                total = (
-                    cost
-                    + distance(d, a.links[at(one)], a.links[at(two)])
-                    - a.costs[at(one)]
-                    - a.costs[at(two)]
-                )
-                if total < best:
-                    best, ours, theirs = total, one, two
-    return best, ours, theirs
+                ours, theirs = 2 * city + i, 2 * other + j
+                closing = cost(d, wide(a.links[at(ours)]), wide(a.links[at(theirs)]))
+                total = price + closing - a.costs[at(ours)] - a.costs[at(theirs)]
+                if total < best[0]:
+                    best = total, ours, theirs
+    return best

@@ -1,4 +1,9 @@
-"""Splits the edges in which A and B differ into cycles that alternate between them."""
+"""Splits the edges in which A and B differ into cycles that alternate between them.
+
+Every city has as many unshared edges in A as in B, so a walk that takes them in turn never gets
+stuck. It leaves even places of `walk` by an edge of A, and odd places by one of B. When it is about
+to leave a city by the same parent as before, the stretch since then is a cycle, and is cut off.
+"""
 
 from typing import NamedTuple
 
@@ -17,8 +22,9 @@ class Cycles(NamedTuple):
     """Cycle k is cities[starts[k] : starts[k + 1]]. Its first edge is A's."""
     starts: np.ndarray
     open: np.ndarray
+    """Cities that may have unused edges."""
     spare: np.ndarray
-    """By city and parent: two unused edges, how many there are, and where the walk left here by that parent."""
+    """By city and parent: two unused edges, how many there are, and where the walk left by one."""
     walk: np.ndarray
 
 
@@ -49,19 +55,15 @@ def _use(row: np.ndarray, neighbour: int) -> None:
 
 @routine
 def find_cycles(cycles: Cycles, a: Tours, b: Tours, stream: np.ndarray, most: int) -> int:
-    """Walk at random, by A's and B's edges in turn, cutting off each cycle that closes. Returns how many."""
+    """Find up to `most` cycles, by random walks. Returns how many."""
     spare, walk, waiting = cycles.spare, cycles.walk, 0
     for city in range(len(a.pairs)):
         cycles.open[at(waiting)] = city
         waiting += a.pairs[city] != b.pairs[city]
     for k in range(waiting):
         c = cycles.open[k]
-        a0, a1, b0, b1 = (
-            a.links[at(2 * c)],
-            a.links[at(2 * c + 1)],
-            b.links[at(2 * c)],
-            b.links[at(2 * c + 1)],
-        )
+        a0, a1 = a.links[at(2 * c)], a.links[at(2 * c + 1)]
+        b0, b1 = b.links[at(2 * c)], b.links[at(2 * c + 1)]
         _list_unshared(spare[at(c), 0], a0, a1, b0, b1)
         _list_unshared(spare[at(c), 1], b0, b1, a0, a1)
     count = filled = 0

@@ -55,11 +55,8 @@ def _bump(table: Frequency, city: int, other: int, change: int) -> float:
     count = cells[at(cell), _COUNT]
     cells[at(cell), _COUNT] = count + change
     if count + change == 0:
-        cells[last, _NEXT], cells[cell, _NEXT], table.free[0] = (
-            cells[cell, _NEXT],
-            table.free[0],
-            cell,
-        )
+        cells[last, _NEXT] = cells[cell, _NEXT]
+        cells[cell, _NEXT], table.free[0] = table.free[0], cell
     return table.terms[count + change] - table.terms[count]
 
 

@@ -23,7 +23,7 @@ def breed(
     by_blocks: bool,
     stream: np.ndarray,
 ) -> None:
-    """Replace each A by the shorter child, with the next tour on the ring, that gains most for the entropy lost."""
+    """Cross each A with the next on the ring. The child that gains most for its entropy wins."""
     for i in range(first, first + pairs):
         a, b = member(tours, ring[i]), member(tours, ring[after(i, len(ring))])
         count = find_cycles(w.cycles, a, b, stream, len(a.order) if by_blocks else children)

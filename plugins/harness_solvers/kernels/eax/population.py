@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from harness import Distances, Instance, distance, inline, kernel, routine
+from harness import Instance, inline, kernel, routine
+from harness_solvers.kernels.graph import BARRED, Costs, cost
 from harness_solvers.kernels.machine import move
 from harness_solvers.kernels.tours import after, at, before
 
@@ -17,15 +19,20 @@ class Tours(NamedTuple):
     links: np.ndarray
     """City c's neighbours are at 2c and 2c + 1, the lower first."""
     costs: np.ndarray
+    """Of the edge in the same slot of `links`."""
     pairs: np.ndarray
     """Both of a city's links as one number, for quick comparison."""
     length: np.ndarray
 
 
 def make_tours(instance: Instance, count: int) -> Tours:
-    order, places = np.zeros((2, count, instance.n), np.int32)
-    links = np.zeros((count, 2 * instance.n), np.int32)
-    costs = np.zeros(links.shape, instance.distance_dtype)
+    return blank_tours(instance.n, count, instance.distance_dtype)
+
+
+def blank_tours(n: int, count: int, cost_type: DTypeLike) -> Tours:
+    order, places = np.zeros((2, count, n), np.int32)
+    links = np.zeros((count, 2 * n), np.int32)
+    costs = np.zeros(links.shape, cost_type)
     return Tours(order, places, links, costs, links.view(np.int64), np.zeros((count, 1), np.int64))
 
 
@@ -42,7 +49,7 @@ def member(tours: Tours, i: int) -> Tours:
 
 
 @kernel
-def put(d: Distances, tours: Tours, i: int, order: np.ndarray) -> None:
+def put(d: Costs, tours: Tours, i: int, order: np.ndarray) -> None:
     tour, n = member(tours, i), len(order)
     move(tour.order, 0, order, 0, n)
     total = 0
@@ -51,8 +58,9 @@ def put(d: Distances, tours: Tours, i: int, order: np.ndarray) -> None:
         tour.places[city] = place
         tour.links[2 * city], tour.links[2 * city + 1] = min(one, other), max(one, other)
         for slot in range(2 * city, 2 * city + 2):
-            tour.costs[slot] = distance(d, city, tour.links[slot])
-            total += tour.costs[slot]
+            tour.costs[slot] = cost(d, city, tour.links[slot])
+            if tour.costs[slot] != -BARRED:  # Fixed edges do not count.
+                total += tour.costs[slot]
     tour.length[0] = total // 2
 
 
@@ -68,7 +76,7 @@ def copy(source: Tours, target: Tours) -> None:
 
 @routine
 def reorder(tour: Tours) -> None:
-    """Bring `order` and `places` up to date with the links, walking both ways at once to hide the loads' delay."""
+    """Make `order` and `places` follow the links. Walking both ways at once hides loads' delay."""
     n = len(tour.order)
     up, down, above, below = tour.links[0], tour.links[1], 0, 0
     tour.order[0] = tour.places[0] = 0

@@ -1,0 +1,33 @@
+"""The parameters of `auto`."""
+
+from typing import Literal
+
+from harness import Budget, Instance, Params, param
+
+USUAL_SHARE = 0.35  # Breeding and kicks take about twice as long as the start tours, on any CPU.
+
+
+class AutoParams(Params):
+    method: Literal["eax", "chained-lk"] | None = param(
+        None, tune=False, help="eax breeds Lin-Kernighan tours; chained-lk only kicks one"
+    )
+    share: float | None = param(
+        None, 0.01, 0.9, help="The most of the time left that goes on a new population"
+    )
+    noise: float = param(2.0, 0, 10, tune=(0.1, 10), help="How much the greedy start tours differ")
+    depth: int = param(
+        1, 1, 50, log=True, tune=(1, 10), help="3-opt moves in a chain, for those tours"
+    )
+    candidates: int = param(
+        10, 4, 32, tune=(4, 12), help="Neighbours that a move may add an edge to"
+    )
+    children: int = param(
+        20, 1, 200, log=True, tune=(5, 60), help="Children of a pair, for each that is kept"
+    )
+    stall: int = param(
+        5, 1, 10_000, log=True, tune=(2, 50), help="Generations with no progress that end a stage"
+    )
+    threads: int = param(1, 1, 256, help="Threads that share each population")
+
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
+        return {"method": "eax", "share": USUAL_SHARE}

@@ -1,0 +1,145 @@
+"""The steps of `auto`. No size depends on the budget, until the time left is too short for it."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from harness import Run, Solver
+from harness_solvers.kernels import candidates, regions
+from harness_solvers.kernels.graph import whole_graph
+from harness_solvers.kernels.team import Team
+from harness_solvers.reference import chained_lk
+from harness_solvers.reference.auto.effort import Effort
+from harness_solvers.reference.auto.guide import Guide
+from harness_solvers.reference.auto.opening import open_directed, open_symmetric
+from harness_solvers.reference.auto.params import USUAL_SHARE, AutoParams
+from harness_solvers.reference.auto.polish import polish
+from harness_solvers.reference.auto.population import Nursery, Population
+
+_FEWEST_TOURS, _FIRST_TOURS, _MOST_TOURS = 5, 24, 512
+_GROWTH = 2
+_MOST_NODES = 8_000_000  # In all of a population's tours, at 36 bytes each.
+_REGION_NODES = 110_000  # A larger graph is bred a region at a time.
+_RENUMBER_ABOVE = 1400  # Cities. Smaller instances have a table, which would be built again.
+_OPENINGS_TO_BREED = 4  # The guide and the smallest population take this many times the opening.
+_KICKS_A_NODE = 0.01  # After a population, for each of its tours.
+_JOIN_EDGES = 12  # Of each node, through which subtours may be joined.
+
+
+def solve(run: Run[AutoParams]) -> None:
+    if run.params.method == "chained-lk" and run.instance.symmetric:
+        chained_lk.search_with(run, chained_lk.LkParams().resolved(run.instance, run.budget))
+        return
+    run.step(0)
+    instance, names = chained_lk.renumber(run, _RENUMBER_ABOVE)
+    graph = whole_graph(instance)
+    with Team(run.threads) as team:
+        # 1. A first local optimum.
+        effort = Effort(run, team, graph, names)
+        if graph.directed:
+            pool = open_directed(effort, graph)
+        else:
+            pool = open_symmetric(effort, instance, graph)
+        if run.params.method == "chained-lk" or run.remaining < _OPENINGS_TO_BREED * run.elapsed:
+            polish(effort, graph, pool, math.inf)
+            return
+        # 2. Penalties, which make the edges of good tours look cheap.
+        guide = Guide(graph, pool)
+        guide.learn(effort.best, is_proven=False)
+        if not graph.directed:
+            guide.ascend(run)
+        # 3. Ever larger populations, each followed by kicks.
+        _Rounds(effort, guide, instance.points).run()
+
+
+class _Rounds:
+    def __init__(self, effort: Effort, guide: Guide, points: np.ndarray | None) -> None:
+        self._effort, self._guide, self._points = effort, guide, points
+        self._n = len(effort.best)
+        self._start_tours = np.empty((0, self._n), np.int32)
+
+    def run(self) -> None:
+        effort, guide, run = self._effort, self._guide, self._effort.run
+        largest = min(_MOST_TOURS, _MOST_NODES // min(self._n, _REGION_NODES))
+        size = _FIRST_TOURS
+        while not run.done:
+            ranking = guide.ranking(max(_JOIN_EDGES, run.params.candidates))
+            if self._points is None or self._n <= _REGION_NODES:
+                bred = self._breed_whole(ranking, size, largest)
+            else:
+                bred = self._breed_regions(self._points, ranking, size, largest)
+            if run.done:
+                return
+            near = candidates.priced(guide.graph, ranking[:, : run.params.candidates])
+            polish(effort, guide.graph, near, _KICKS_A_NODE * bred * self._n if bred else math.inf)
+            guide.learn(effort.best)
+            size = min(largest, _GROWTH * size)
+
+    def _fitted(self, size: int, largest: int, seconds_a_tour: float) -> int:
+        """`size`, or all that the time left allows if no larger population could follow it."""
+        run = self._effort.run
+        affordable = (run.params.share or USUAL_SHARE) * run.remaining / max(seconds_a_tour, 1e-9)
+        if affordable >= (1 + _GROWTH) * size:
+            return size
+        return min(largest, int(affordable))
+
+    def _breed_whole(self, ranking: np.ndarray, size: int, largest: int) -> int:
+        """Returns the size of the population, or 0 if there was no time for one."""
+        effort, graph = self._effort, self._guide.graph
+        nursery = Nursery(effort, graph, ranking)
+        if len(self._start_tours) >= size:  # Earlier start tours serve again, while sizes grow.
+            self._start_tours = self._start_tours[:0]
+        orders = np.concatenate([nursery.make(2 * effort.run.threads), self._start_tours])
+        size = self._fitted(size, largest, nursery.seconds_a_tour)
+        if size < _FEWEST_TOURS:
+            return 0
+        orders = np.concatenate([orders[:size], nursery.make(max(0, size - len(orders)))])
+        if not effort.run.expired:
+            population = Population(effort, graph, ranking, orders, effort.best)
+            self._guide.learn(population.converge(effort.offer))
+        self._start_tours = orders
+        return size
+
+    def _breed_regions(
+        self, points: np.ndarray, ranking: np.ndarray, size: int, largest: int
+    ) -> int:
+        """A population for each region in turn. Returns as `_breed_whole` does."""
+        effort, run = self._effort, self._effort.run
+        parts, bred = regions.partition(points, math.ceil(self._n / _REGION_NODES), run.rng), 0
+        for done, members in enumerate(parts):
+            tour = effort.best
+            region = regions.cut_out(self._guide.graph, tour, members)
+            own_ranking = region.numbers[ranking[tour[region.places]]]
+            nursery = Nursery(effort, region.graph, own_ranking)
+            orders = nursery.make(2 * run.threads)
+            bred = self._fitted(size, largest, nursery.seconds_a_tour * (len(parts) - done))
+            if bred < _FEWEST_TOURS:
+                return 0
+            orders = np.concatenate([orders[:bred], nursery.make(max(0, bred - len(orders)))])
+            if run.expired:
+                break
+            as_it_is = np.arange(len(region.places), dtype=np.int32)
+            Population(effort, region.graph, own_ranking, orders, as_it_is).converge(
+                partial(_offer_spliced, effort, region, tour)
+            )
+            if run.done:
+                break
+        return bred
+
+
+def _offer_spliced(
+    effort: Effort, region: regions.Region, tour: np.ndarray, order: np.ndarray
+) -> None:
+    effort.offer(regions.splice(region, tour, order))
+
+
+SOLVERS = [
+    Solver(
+        "auto",
+        solve,
+        AutoParams,
+        description="EAX on Lin-Kernighan tours, in populations that grow while there is time",
+        step="one pair of parents, or one kick",
+    )
+]

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+import harness
+from harness.solver.clock import Clock
+from harness_solvers.reference.auto import AutoParams, solver
+from support import held_karp
+
+
+class Referee:
+    """Keeps the lengths on offer, so that the solver can run in this process."""
+
+    finished = False
+
+    def __init__(self, instance):
+        self.instance, self.lengths = instance, []
+
+    def judge(self, tour, seconds, steps, counts):
+        self.lengths.append(self.instance.length(tour))
+        return self.lengths[-1]
+
+    def count(self, steps):
+        self.steps = steps
+
+
+def offers(instance, steps, **values):
+    budget, referee = harness.Budget(steps=steps), Referee(instance)
+    params = AutoParams(**values).resolved(instance, budget)
+    solver.solve(harness.Run(instance, params, 1, budget, params.threads, referee, Clock()))
+    assert referee.steps == steps
+    return referee.lengths
+
+
+@pytest.mark.parametrize("values", [{}, {"threads": 2}, {"method": "chained-lk"}])
+@pytest.mark.parametrize("n", [3, 4, 7, 13])
+def test_the_optimum_of_asymmetric_costs_is_found(n, values):
+    instance = harness.Instance.from_matrix(np.random.default_rng(n).integers(1, 999, (n, n)))
+    assert min(offers(instance, 400, **values)) == held_karp(instance.matrix)
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+@pytest.mark.parametrize("forbidden", [np.inf, 10**12])
+def test_forbidden_edges_are_avoided(symmetric, forbidden):
+    generator, n = np.random.default_rng(0), 13
+    matrix = generator.integers(1, 999, (n, n)).astype(float)
+    is_barred, ring = generator.random((n, n)) < 0.7, generator.permutation(n)
+    is_barred[ring, np.roll(ring, 1)] = False
+    matrix[is_barred] = forbidden
+    if symmetric:
+        matrix = np.minimum(matrix, matrix.T)
+    assert min(offers(harness.Instance.from_matrix(matrix), 400)) == held_karp(matrix) < 999 * n
+
+
+def test_a_larger_budget_only_adds_to_the_search():
+    instance = harness.load_instance("uniform:300")
+    short, long = offers(instance, 600), offers(instance, 2000)
+    assert len(short) > 10
+    assert short[:-2] == long[: len(short) - 2]  # The last generation was cut short.
+
+
+@pytest.mark.parametrize("threads", [2, 3])
+def test_threads_repeat_their_search(threads):
+    instance = harness.load_instance("clustered:200")
+    assert offers(instance, 900, threads=threads) == offers(instance, 900, threads=threads)
+
+
+def test_regions_come_close_to_the_whole(monkeypatch):
+    instance = harness.load_instance("uniform:900")
+    whole = offers(instance, 1500)
+    monkeypatch.setattr(solver, "_REGION_NODES", 300)
+    by_regions = offers(instance, 3000)
+    assert by_regions != whole
+    assert min(by_regions) < 1.005 * min(whole) < by_regions[2]
+
+
+def test_a_budget_too_short_for_a_population_goes_on_kicks(monkeypatch):
+    monkeypatch.setattr(solver._Rounds, "_fitted", lambda *_: 0)
+    monkeypatch.setattr(solver, "Population", None)
+    first_optimum, *later = offers(harness.load_instance("uniform:300"), 1000, threads=2)[2:]
+    assert later == sorted(later, reverse=True)
+    assert later[-1] < 0.99 * first_optimum
