@@ -56,7 +56,7 @@ def read_with_reference(path: Path, reading: Reading) -> Found:
 
 
 def read_files(paths: list[Path], reading: Reading, source: str) -> Found:
-    """In natural order. A file that is no instance is passed over, but a damaged one is an error."""
+    """In natural order. A file that is no instance is passed over; a damaged one is an error."""
     candidates = [path for path in sorted(paths, key=_natural) if _is_candidate(path, reading)]
     shared = Counter(map(name_of, candidates))
     needed = reading.first or reading.item

@@ -4,7 +4,6 @@ import hashlib
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -154,7 +153,7 @@ class Instance:
         return frozen(table)
 
     @cached_property
-    def distance_dtype(self) -> np.dtype[Any]:
+    def distance_dtype(self) -> np.dtype[np.signedinteger]:
         """An integer type that holds any one distance."""
         return np.dtype(np.int32 if isinstance(self.distances, np.ndarray) else np.int64)
 

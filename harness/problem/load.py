@@ -16,7 +16,6 @@ from harness.problem.fetch import Unavailable, fetch
 from harness.problem.formats import frames, tsplib
 from harness.problem.formats.arrays import read_array
 from harness.problem.formats.reading import Found, Reading, ReadingOptions, split_options
-from harness.problem.gap import gap_percent as gap_percent
 from harness.problem.generate import generate, generator_names, grid_optimum, is_generator
 from harness.problem.instance import Instance
 from harness.problem.read import read_instance

@@ -1,8 +1,7 @@
 """What counts as a tour."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from harness.errors import InputError
 from harness.jit import kernel
@@ -12,16 +11,15 @@ class NotATour(InputError):
     """Something other than each city exactly once."""
 
 
-def as_tour(values: Any, n: int, first: int = 0) -> np.ndarray:
-    """A checked copy of `values` that counts cities from 0. `first` is the number that they count from."""
+def as_tour(values: ArrayLike, n: int, first: int = 0) -> np.ndarray:
+    """A checked copy that counts cities from 0, of `values` that count them from `first`."""
     try:
         cities = np.asarray(values)
     except (TypeError, ValueError) as error:
         raise NotATour(f"A tour must be a flat sequence of cities: {error}") from error
     if cities.ndim != 1:
-        raise NotATour(
-            f"A tour must be a flat sequence of cities, not {type(values).__name__} {cities.shape}."
-        )
+        given = f"{type(values).__name__} {cities.shape}"
+        raise NotATour(f"A tour must be a flat sequence of cities, not {given}.")
     if len(cities) != n:
         raise NotATour(f"The tour has {len(cities)} cities, and the instance has {n}.")
     if cities.dtype.kind not in "iu":

@@ -129,7 +129,8 @@ def test_the_api_takes_coordinates_a_matrix_or_a_tsplib95_problem():
         3.5,
         27,
     )
-    text = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\nEOF\n"
+    text = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+    text += "NODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\nEOF\n"
     assert harness.load_instance(tsplib95.parse(text)).length([0, 1, 2]) == 12
 
 

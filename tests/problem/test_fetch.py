@@ -11,7 +11,8 @@ from harness import InputError
 from harness.problem import catalog, load
 from harness.problem.read import read_instance
 
-TEXT = b"TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\nEOF\n"
+TEXT = b"TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+TEXT += b"NODE_COORD_SECTION\n1 0 0\n2 3 0\n3 3 4\nEOF\n"
 
 
 @pytest.fixture

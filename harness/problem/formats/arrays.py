@@ -34,7 +34,7 @@ class _Header:
 
 
 def read_array(array: np.ndarray, reading: Reading, name: str, saved: bool = True) -> Found:
-    """Points, a matrix, or a set of either. Ids are looked for only in what was `saved` to a file."""
+    """Points, a matrix, or a set of either. Only one `saved` to a file may have ids."""
     if array.dtype.names or (reading.columns and array.ndim == 2):
         return read_table(_as_table(array), reading, name)
     _check_shape(array.shape)

@@ -15,12 +15,13 @@ from pathlib import Path
 from typing import IO, cast
 
 from harness.errors import InputError
-from harness.problem.limits import check_bytes
+from harness.problem.limits import MAX_CITIES, check_bytes
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 
 _CHUNK_BYTES = 1 << 22
+_MOST_CHARACTERS_PER_CITY = 60  # Two coordinates, and a place in a tour.
 _GZIP = b"\x1f\x8b"
 _TIGHTEST_DEFLATE = 1100  # Bytes of text in one packed byte.
 _OPENERS: dict[bytes, Callable[[Path], object]] = {
@@ -126,6 +127,8 @@ def read_lines(path: Path) -> Iterator[str]:
             yield "".join([*unfinished, line])
             unfinished.clear()
         unfinished.append(rest)
+        if sum(map(len, unfinished)) > MAX_CITIES * _MOST_CHARACTERS_PER_CITY:
+            raise InputError(f"A line lists more cities than the limit of {MAX_CITIES:,}.")
     yield "".join(unfinished)
 
 

@@ -23,10 +23,11 @@ def read_edges(table: Table, reading: Reading, name: str) -> Found | None:
     """
     if not table.rows or table.rows[0].width != 3:
         return None
-    header, body = table.rows[0], list(table.rows[1:])
+    header = table.rows[0]
     start, end, _ = (set(words_of(heading)) for heading in header.cells[:3])
     if not (start & _FROM and end & _TO):
         return None
+    body = list(table.rows[1:])
     cities = sorted({row.cell(column) for row in body for column in (0, 1)})
     if all(city.isdecimal() for city in cities):
         cities.sort(key=lambda city: (len(city), city))

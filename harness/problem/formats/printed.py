@@ -37,6 +37,8 @@ def is_printed(text: str) -> bool:
 
 
 def read_printed(text: str, reading: Reading, name: str) -> Found:
+    if max(map(text.count, "([{")) > 2 * MAX_CITIES:
+        raise InputError(f"It lists more cities than the limit of {MAX_CITIES:,}.")
     start = _START.match(text)
     assert start is not None
     text = "\n" * start[0].count("\n") + text[start.end() :].rstrip(" \t\n,;")
@@ -67,8 +69,6 @@ def read_printed(text: str, reading: Reading, name: str) -> Found:
 
 def _rows(text: str) -> tuple[list[Section], list[int]]:
     """The innermost lists, and how many of them each list around them holds."""
-    if sum(map(text.count, "([{")) > 2 * MAX_CITIES:
-        raise InputError(f"It lists more cities than the limit of {MAX_CITIES:,}.")
     rows: list[Section] = []
     sizes: list[int] = []
     depth, line, end, grouped = 0, 1, 0, 0

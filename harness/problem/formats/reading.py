@@ -32,6 +32,7 @@ class ReadingOptions(TypedDict, total=False):
     latlon: str | int
     lonlat: str | int
     sheet: str
+    array: str
     form: Literal["points", "matrix", "set"]
     labels: Literal["yes", "no"]
     decimal: Literal["point", "comma"]

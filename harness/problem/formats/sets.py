@@ -11,12 +11,11 @@ from harness.problem.formats.reading import Found, Reading
 from harness.problem.formats.sections import Section
 from harness.problem.formats.tour_files import tour_of_numbers
 from harness.problem.instance import Instance
-from harness.problem.limits import MAX_CITIES, check_count
+from harness.problem.limits import check_count
 
 _OUTPUT = re.compile(r"output", re.IGNORECASE)
 _WITH_A_TOUR = re.compile(r"(?:[0-9.eE+-]++[ \t,;]++){6,}+output\b", re.IGNORECASE)
 _UNIT_SQUARE = re.compile(r"(?:(?:0?\.[0-9]++|[0-9.]++[eE]-[0-9]++)[ \t]*+){20,}+")
-_LONGEST_NUMBER = 30  # Characters, with the space after it.
 
 
 def is_set(head: str) -> bool:
@@ -66,8 +65,6 @@ def with_reference(instance: Instance, numbers: np.ndarray) -> Instance:
 
 
 def _read_line(line: str, number: int, name: str) -> Instance:
-    if len(line) > 3 * MAX_CITIES * _LONGEST_NUMBER:
-        raise InputError(f"Line {number} lists more cities than the limit of {MAX_CITIES:,}.")
     if ";" in line or (" " in line.strip() and ", " not in line):
         line = line.replace(",", ".").replace(";", " ")  # The commas are decimal marks.
     points, *tours = _OUTPUT.split(line.replace(",", " "), maxsplit=1)

@@ -51,6 +51,8 @@ def any_number(cell: str) -> float | None:
     """The value with a decimal point, or failing that with a decimal comma."""
     if NUMBER.fullmatch(cell):
         return float(cell)
+    if not cell or cell[0].isalpha():
+        return None
     value = number(cell, ".")
     return number(cell, ",") if value is None else value
 
