@@ -133,6 +133,21 @@ def test_undeclared_threads_are_flagged(tmp_path, backend):
     )
 
 
+def test_a_run_that_is_ended_from_outside_is_done_again(tmp_path):
+    once = tmp_path / "once"
+    body = f"""
+    import psutil
+    if not os.path.exists({str(once)!r}):
+        open({str(once)!r}, 'w').close()
+        worker, guard = psutil.Process().parents()[:2]
+        guard.kill(), worker.kill(), os._exit(1)
+    run.offer(range(run.instance.n))
+    """
+    plugin = write_plugin(tmp_path, body, extra="warm_up=False")
+    assert harness.solve("mine", "uniform:6", plugins=plugin).status == "ok"
+    assert once.exists()
+
+
 def test_a_tour_over_a_forbidden_edge_is_flagged(tmp_path, backend):
     costs = np.ones((4, 4))
     costs[0, 1] = np.inf

@@ -36,6 +36,7 @@ class WorkerProcess:
         self._line, their_line = socket.socketpair()
         self._lock = threading.Lock()
         self._exit_code: int | None = None
+        self.lost_its_guard = False
         self._guard = start_guard(environment)
         with channel, their_line, suppress(OSError):  # The first use of the connection will tell.
             self._guard.request([their_line.fileno(), channel.fileno(), *files])
@@ -65,8 +66,8 @@ class WorkerProcess:
             if self._exit_code is None:
                 self._exit_code = self._read_number()
                 self._line.close()
-            if self._exit_code is None:  # The guard itself has gone.
-                self._exit_code = -signal.SIGKILL
+            if self._exit_code is None:
+                self._exit_code, self.lost_its_guard = -signal.SIGKILL, True
                 if pid:
                     with suppress(OSError):
                         os.killpg(pid, signal.SIGKILL)

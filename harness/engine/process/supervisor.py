@@ -47,7 +47,7 @@ class Supervisor:
         self, setting: Setting, seed: int, instance: Instance, cores: list[int] | None
     ) -> Result:
         identity = setting.name + setting.code
-        for _ in range(_TRIES):
+        for tries_left in reversed(range(_TRIES)):
             board = self._slot.begin(instance.n)
             worker = self._slot.worker_for(setting.origin)
             order = Order(setting, seed, identity not in self._cold, cores)
@@ -57,6 +57,8 @@ class Supervisor:
             result = _Watch(self._slot, worker, setting, board, self._limits).result()
             if self._slot.closed:
                 raise Stopped
+            if result.status == "crashed" and worker.lost_its_guard and tries_left:
+                continue  # All our processes were ended, as by Slurm: no fault of the solver.
             if board.header[PHASE] != WARMING:
                 return _verified(result, instance, board)
             if identity not in self._cold:
