@@ -22,7 +22,8 @@ _MODULES = [
     "classics.construction",
     "classics.local_search",
     "classics.aco",
-    "classics.pso",
+    "classics.swap_pso",
+    "classics.fuzzy_pso",
 ]
 
 

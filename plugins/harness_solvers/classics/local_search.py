@@ -1,6 +1,7 @@
 """Hill climbing and tabu search over 2-opt moves."""
 
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +14,25 @@ from harness import (
     Run,
     Solver,
     distance,
+    inline,
     kernel,
     neighbours,
     param,
+    tour_length,
 )
 from harness_solvers.citations import HONJO
 from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.machine import move
 from harness_solvers.kernels.neighbours import quadrant
 from harness_solvers.kernels.ring import Ring, beside, flip, load, make_ring
-from harness_solvers.kernels.tours import random_tour, tour_length, wide
+from harness_solvers.kernels.tours import FAR, random_tour, wide
 
 _MEMORY = 8  # Removed edges that a city remembers.
-_NOW, _LENGTH, _BEST = range(3)
+_CURRENT, _BEST = range(2)
+_Move = tuple[int, int, int, int]
+"""The cities a, b, c and e: the edges ab and ce give way to ac and be."""
+_NO_MOVE = (-1, -1, -1, -1)
+SHORTEST_TENURE, CITIES_A_TENURE_MOVE = 5, 4  # To refit: `harness tune tabu`.
 
 
 class ClimbParams(Params):
@@ -39,14 +46,15 @@ class ClimbParams(Params):
 
 def solve_climb(run: Run) -> None:
     run.step(0)
-    run.offer(tour := random_tour(run.rng, run.instance.n))
+    tour = random_tour(run.rng, run.instance.n)
+    run.offer(tour)
     search = lk.make_search(neighbours(run.instance, run.params.candidates), 0, run.rng)
     while not run.done:
-        length = run.offer(tour := lk.improved(run, search, tour))
-        while length > (
-            length := run.offer(tour := lk.improved(run, search, tour))
-        ):  # Until a whole pass finds nothing.
-            pass
+        tour = lk.improved(run, search, tour)
+        length, before = run.offer(tour), math.inf
+        while length < before:  # Until a whole pass finds nothing.
+            tour = lk.improved(run, search, tour)
+            length, before = run.offer(tour), length
         run.step()
         if not run.params.restart:
             return
@@ -61,82 +69,107 @@ class TabuParams(Params):
         8, 4, 100, log=True, tune=(4, 20), help="Neighbours that a move may add an edge to"
     )
 
-    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        return {"tenure": max(5, instance.n // 4)}
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
+        return {"tenure": max(SHORTEST_TENURE, instance.n // CITIES_A_TENURE_MOVE)}
 
 
 class Tabu(NamedTuple):
     ring: Ring
     near: Neighbours
     removed: np.ndarray
-    """By city: the other ends of its lately removed edges, each with the move at which it may return."""
+    """By city: the other ends of its lately removed edges."""
+    barred_until: np.ndarray
+    """The move at which each of those edges may return."""
+    moves: np.ndarray
+    """One number: the moves so far."""
     best: np.ndarray
-    counts: np.ndarray
+    lengths: np.ndarray
+    """Of the _CURRENT tour, and of the _BEST."""
     stream: np.ndarray
 
 
 def solve_tabu(run: Run) -> None:
     n, d = run.instance.n, run.instance.distances
-    run.offer(tour := random_tour(run.rng, n))
+    tour = random_tour(run.rng, n)
+    run.offer(tour)
     near = quadrant(run.instance, run.params.candidates, 1)
-    # While there are gains tabu search only descends, and first-improvement descent gets there far sooner.
+    # While there are gains tabu search only descends, and taking first gains is far quicker.
     tour = lk.improved(run, lk.make_search(near, 0, run.rng), tour)
     run.offer(tour)
-    counts = np.array([0, *[tour_length(d, tour)] * 2])
-    state = Tabu(
-        make_ring(n, flat=True),
-        near,
-        np.zeros((n, _MEMORY, 2), np.int64),
-        tour,
-        counts,
-        rng.stream(run.rng),
+    tabu = Tabu(
+        ring=make_ring(n, flat=True),
+        near=near,
+        removed=np.zeros((n, _MEMORY), np.int64),
+        barred_until=np.zeros((n, _MEMORY), np.int64),
+        moves=np.zeros(1, np.int64),
+        best=tour,
+        lengths=np.full(2, tour_length(d, tour)),
+        stream=rng.stream(run.rng),
     )
-    load(state.ring, tour)
+    load(tabu.ring, tour)
     for moves in run.slices():
-        tabu_moves(d, state, run.params.tenure, moves)
-        run.offer(state.best)
+        tabu_moves(d, tabu, run.params.tenure, moves)
+        run.offer(tabu.best)
 
 
 @kernel
-def tabu_moves(d: Distances, s: Tabu, tenure: int, moves: int) -> None:
-    """Make the best move that brings back no lately removed edge, even at a loss. A new best is always allowed."""
-    ring, counts = s.ring, s.counts
+def tabu_moves(d: Distances, tabu: Tabu, tenure: int, moves: int) -> None:
+    lengths = tabu.lengths
     for _ in range(moves):
-        counts[_NOW] += 1
-        least, chosen = 1 << 61, (-1, -1, -1, -1)
-        for a in range(len(ring.order)):
-            for side in range(2):
-                b = wide(beside(ring, a, side == 0))
-                old = distance(d, a, b)
-                for k in range(s.near.cities.shape[1]):
-                    c = wide(s.near.cities[a, k])
-                    e = wide(beside(ring, c, side == 0))
-                    delta = s.near.costs[a, k] - old + distance(d, b, e) - distance(d, c, e)
-                    if delta >= least or c == b or e == a:
-                        continue
-                    barred = False
-                    for slot in range(_MEMORY):
-                        barred |= (
-                            s.removed[a, slot, 0] == c and s.removed[a, slot, 1] > counts[_NOW]
-                        )
-                        barred |= (
-                            s.removed[b, slot, 0] == e and s.removed[b, slot, 1] > counts[_NOW]
-                        )
-                    if not barred or counts[_LENGTH] + delta < counts[_BEST]:
-                        least, chosen = delta, (a, b, c, e)
-        if chosen[0] < 0:
+        tabu.moves[0] += 1
+        # 1. Make the best move that is allowed, even at a loss.
+        added, (a, b, c, e) = _best_allowed(d, tabu)
+        if a < 0:
             continue
-        flip(ring, chosen[0], chosen[1], chosen[2], chosen[3])
-        until = counts[_NOW] + 1 + tenure // 2 + rng.below(s.stream, tenure + 1)
-        for k in range(4):
-            memory, oldest = s.removed[chosen[k]], 0
-            for slot in range(_MEMORY):
-                oldest = slot if memory[slot, 1] < memory[oldest, 1] else oldest
-            memory[oldest, 0], memory[oldest, 1] = chosen[k ^ 1], until
-        counts[_LENGTH] += least
-        if counts[_LENGTH] < counts[_BEST]:
-            counts[_BEST] = counts[_LENGTH]
-            move(s.best, 0, ring.order, 0, len(s.best))
+        flip(tabu.ring, a, b, c, e)
+        lengths[_CURRENT] += added
+        if lengths[_CURRENT] < lengths[_BEST]:
+            lengths[_BEST] = lengths[_CURRENT]
+            move(tabu.best, 0, tabu.ring.order, 0, len(tabu.best))
+        # 2. Bar the edges that it removed, for a while.
+        until = tabu.moves[0] + 1 + tenure // 2 + rng.below(tabu.stream, tenure + 1)
+        for city, other in ((a, b), (b, a), (c, e), (e, c)):
+            _bar(tabu, city, other, until)
+
+
+@inline
+def _best_allowed(d: Distances, tabu: Tabu) -> tuple[int, _Move]:
+    """A move is allowed if it brings back no barred edge, or gives a new best tour."""
+    ring, near = tabu.ring, tabu.near
+    least, chosen = FAR, _NO_MOVE
+    for a in range(len(ring.order)):
+        for side in range(2):
+            b = wide(beside(ring, a, side == 0))
+            old = distance(d, a, b)
+            for k in range(near.cities.shape[1]):
+                c = wide(near.cities[a, k])
+                e = wide(beside(ring, c, side == 0))
+                added = near.costs[a, k] - old + distance(d, b, e) - distance(d, c, e)
+                if added >= least or c == b or e == a:
+                    continue
+                new_best = tabu.lengths[_CURRENT] + added < tabu.lengths[_BEST]
+                if new_best or not (_is_barred(tabu, a, c) or _is_barred(tabu, b, e)):
+                    least, chosen = added, (a, b, c, e)
+    return least, chosen
+
+
+@inline
+def _is_barred(tabu: Tabu, city: int, other: int) -> bool:
+    barred = False
+    for slot in range(_MEMORY):
+        is_current = tabu.barred_until[city, slot] > tabu.moves[0]
+        barred |= is_current & (tabu.removed[city, slot] == other)
+    return barred
+
+
+@inline
+def _bar(tabu: Tabu, city: int, other: int, until: int) -> None:
+    """It takes the place of the city's bar that ends first."""
+    ends, first = tabu.barred_until[city], 0
+    for slot in range(_MEMORY):
+        if ends[slot] < ends[first]:
+            first = slot
+    tabu.removed[city, first], ends[first] = other, until
 
 
 SOLVERS = [

@@ -16,25 +16,24 @@ def links_of(tours: np.ndarray) -> np.ndarray:
 def density(links: np.ndarray, symmetric: bool) -> float:
     """The mean share of edges that two of the tours have in common."""
     m, _, n = links.shape
+    if m == 1:
+        return 1.0
     holders = np.arange(m + 1)
-    return (
-        float(_census(links, symmetric) @ (holders * (holders - 1))) / (m * (m - 1) * n)
-        if m > 1
-        else 1.0
-    )
+    shared_by_pairs = _census(links, symmetric) @ (holders * (holders - 1))
+    return float(shared_by_pairs) / (m * (m - 1) * n)
 
 
 @kernel
 def similarity(these: np.ndarray, those: np.ndarray, symmetric: bool) -> float:
-    """The mean share of edges that each of these has in common with the same row of those, or its only row."""
+    """The mean share of edges in common with the same row of `those`, or with its only row."""
     m, _, n = these.shape
     common = 0
     for t in range(m):
         ours, theirs = these[t, 0], those[t % len(those)]
         for city in range(n):
-            common += (ours[city] == theirs[0, city]) | (
-                symmetric & (ours[city] == theirs[1, city])
-            )
+            same_way = ours[city] == theirs[0, city]
+            other_way = ours[city] == theirs[1, city]
+            common += same_way | (symmetric & other_way)
     return common / (m * n)
 
 
@@ -42,7 +41,8 @@ def entropy(tours: np.ndarray) -> float:
     """Kuga and Takahashi's H, in the only form that fits their tables: base 2, less n."""
     m, n = tours.shape
     shares = np.arange(1, m + 1) / (2 * m)
-    return float(-2 * (_census(links_of(tours), True)[1:] * shares * np.log2(shares)).sum() - n)
+    edge_counts = _census(links_of(tours), symmetric=True)[1:]
+    return float(-2 * (edge_counts * shares * np.log2(shares)).sum() - n)
 
 
 def _census(links: np.ndarray, symmetric: bool) -> np.ndarray:
@@ -64,6 +64,7 @@ def _fill_links(tours: np.ndarray, links: np.ndarray) -> None:
 
 @kernel
 def _count(rows: np.ndarray, stride: int, tally: np.ndarray, census: np.ndarray) -> None:
+    """Tally each city's partners over every `stride`-th row, and leave `tally` at zero again."""
     for city in range(rows.shape[1]):
         for row in range(0, len(rows), stride):
             tally[at(rows[at(row), city])] += 1

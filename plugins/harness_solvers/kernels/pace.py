@@ -1,4 +1,4 @@
-"""Spending a run's slices on work whose own stretches, such as generations, do not line up with them."""
+"""Spending a run's slices on work, such as generations, that does not line up with them."""
 
 from harness import Run
 
@@ -14,7 +14,7 @@ class Pace:
     def take(self, wanted: int) -> int:
         """Up to `wanted` steps that may be done now; 0 when the run is over."""
         self._left = self._left or next(self._slices, 0)
-        # A slice that was sized on cheap steps can outlast the budget once a restart makes them dear.
+        # A slice sized on cheap steps can outlast the budget once a restart makes them dear.
         count = 0 if self._run.expired else min(wanted, self._left)
         self._left -= count
         self.finished = not count

@@ -1,6 +1,7 @@
-"""SplitMix64 random streams. A stream is one row of an array, so each particle or island can own one."""
+"""SplitMix64 random streams (Steele, Lea and Flood).
 
-from typing import Any
+A stream is one row of an array, so each particle or island can own one.
+"""
 
 import numpy as np
 
@@ -22,32 +23,32 @@ def stream(rng: np.random.Generator) -> np.ndarray:
 
 
 @inline
-def mix(counter: Any) -> Any:
+def mix(counter: np.uint64) -> np.uint64:
     z = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))
 
 
 @inline
-def bits(state: np.ndarray) -> Any:
+def bits(state: np.ndarray) -> np.uint64:
     state[0] += GOLDEN
     return mix(state[0])
 
 
 @inline
-def uniform(state: np.ndarray) -> Any:
+def uniform(state: np.ndarray) -> float:
     """A float in [0, 1)."""
-    return np.int64(bits(state) >> np.uint64(11)) * 2.0**-53
+    return float(np.int64(bits(state) >> np.uint64(11))) * 2.0**-53
 
 
 @inline
-def scaled(word: Any, bound: int) -> Any:
+def scaled(word: np.uint64, bound: int) -> int:
     """The low 32 bits of `word` as a whole number in [0, bound)."""
-    return np.int64(((word & _LOW) * np.uint64(bound)) >> np.uint64(32))
+    return int(np.int64(((word & _LOW) * np.uint64(bound)) >> np.uint64(32)))
 
 
 @inline
-def below(state: np.ndarray, bound: int) -> Any:
+def below(state: np.ndarray, bound: int) -> int:
     return scaled(bits(state), bound)
 
 

@@ -1,14 +1,17 @@
 """Tours held as arrays of cities, some with the length of each outgoing edge beside them."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import SupportsInt, cast
 
 import numpy as np
 
 from harness import Distances, distance, inline, kernel, routine
 
-wide: Any = (
-    np.int64
-)  # A city read from an int32 array is widened, so that numba compiles each callee only once.
+FAR = 1 << 61
+"""Longer than any tour, and safe to add to itself."""
+
+wide = cast(Callable[[SupportsInt], int], np.int64)
+"""Widens a city read from an int32 array, so that numba compiles each callee only once."""
 
 
 def random_tours(rng: np.random.Generator, count: int, n: int) -> np.ndarray:
@@ -32,22 +35,24 @@ def before(i: int, n: int) -> int:
 @inline
 def wrap(i: int, n: int) -> int:
     """i modulo n, for i from -n to 2n - 1."""
-    return i + n if i < 0 else i - n if i >= n else i
+    if i < 0:
+        return i + n
+    return i - n if i >= n else i
 
 
 @inline
-def at(i: Any) -> Any:
-    """An index known not to be negative. numba then drops its wrap-around test, which blocks vector code."""
-    return np.uint64(i)
+def at(i: int) -> int:
+    """An index known not to be negative, and not for arithmetic.
+
+    numba then drops its wrap-around test, which blocks vector code.
+    """
+    return np.uint64(i)  # type: ignore[return-value]
 
 
-@kernel
-def tour_length(d: Distances, tour: np.ndarray) -> int:
-    total, last = 0, tour[-1]
-    for city in tour:
-        total += distance(d, last, city)
-        last = city
-    return total
+@inline
+def apart(i: int, j: int, n: int) -> bool:
+    """Whether two places on a cycle of n are neither the same nor neighbours."""
+    return 1 < abs(i - j) < n - 1
 
 
 @kernel

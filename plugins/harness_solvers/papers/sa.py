@@ -1,20 +1,26 @@
-"""Simulated annealing, as Honjo compares IPSO with it (section 4.8.1), and as the control for SA/AX."""
+"""Simulated annealing, as Honjo compares IPSO with it (section 4.8.1). Also SA/AX's control."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import pydantic
 
 from harness import Budget, Instance, Params, Run, Solver, param
 from harness_solvers.citations import HONJO
-from harness_solvers.kernels.annealing import anneal, mean_edge, start_walk
+from harness_solvers.kernels.annealing import anneal, anneal_directed, mean_edge, start_walk
 
-_MOVES_A_SECOND = 1e8
+# studies/speed/refit.py fits these.
+MOVES_A_SECOND = 1e8
+HEAT_AT_ONE_TRY = 0.11  # In mean edges, when each pair of edges gets one try.
+HEAT_POWER = 0.15  # Of the tries.
+COLDEST, HOTTEST = 0.03, 0.19  # In mean edges.
+FIRST_HEAT = 4  # Of a geometric schedule, in best constant temperatures.
 
 
 def important_heat(instance: Instance, budget: Budget) -> float:
-    """The best constant temperature, in mean edges. The fewer moves a pair of edges gets, the colder it is."""
-    tries = (budget.steps or (budget.seconds or 0) * _MOVES_A_SECOND) / instance.n**2
-    return round(min(0.19, max(0.03, 0.11 * tries**0.15)), 3)
+    """The best constant temperature, in mean edges. With fewer moves it is colder."""
+    moves = budget.steps or (budget.seconds or 0) * MOVES_A_SECOND
+    tries = moves / instance.n**2
+    return round(min(HOTTEST, max(COLDEST, HEAT_AT_ONE_TRY * tries**HEAT_POWER)), 3)
 
 
 class SaParams(Params):
@@ -41,34 +47,41 @@ class SaParams(Params):
             raise ValueError("alpha and r go together, and only with schedule=geometric.")
         return self
 
-    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        return {
-            "heat": round(
-                important_heat(instance, budget) * (1 if self.schedule == "constant" else 4), 3
-            )
-        }
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
+        heat = important_heat(instance, budget)
+        if self.schedule == "geometric":
+            heat = round(FIRST_HEAT * heat, 3)
+        return {"heat": heat}
 
 
 def solve(run: Run) -> None:
-    params, d, scale = run.params, run.instance.distances, run.instance.scale
+    instance, params = run.instance, run.params
+    propose = anneal if instance.symmetric else anneal_directed
     walk = start_walk(run)
-    first = params.heat * mean_edge(run) if params.t0 is None else params.t0 * scale
-    cooling = 1.0 if params.schedule == "constant" else params.cooling
+    first = first_temperature(run)
     for moves in run.slices():
         done = run.steps - moves
         while done < run.steps:
-            if params.r:
-                temperature, stop = (
-                    first * params.alpha ** (done // params.r),
-                    (done // params.r + 1) * params.r,
-                )
+            if params.r:  # The thesis's schedule: T = T0 * alpha^floor(t / R).
+                level = done // params.r
+                temperature = first * params.alpha**level
+                stop = min((level + 1) * params.r, run.steps)
             else:
-                temperature, stop = first * cooling**run.progress, run.steps
-            anneal(d, walk, temperature, min(stop, run.steps) - done)
+                cooling = params.cooling if params.schedule == "geometric" else 1.0
+                temperature = first * cooling**run.progress
+                stop = run.steps
+            propose(instance.distances, walk, temperature, stop - done)
             done = stop
         run.offer(walk.best)
         if run.sample_due():
-            run.record("temperature", temperature / scale)
+            run.record("temperature", temperature / instance.scale)
+
+
+def first_temperature(run: Run) -> float:
+    """From the parameter `t0` or `heat`, in the units of `instance.distances`."""
+    if run.params.t0 is None:
+        return run.params.heat * mean_edge(run)
+    return run.params.t0 * run.instance.scale
 
 
 SOLVERS = [
@@ -79,6 +92,5 @@ SOLVERS = [
         description="Simulated annealing with uniform random 2-opt moves",
         paper=HONJO,
         step="one proposed move",
-        symmetric_only=True,
     )
 ]

@@ -1,17 +1,25 @@
 """Simulated annealing with archive-based crossover (Hiraiwa)."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from harness import Budget, Instance, Params, Run, Solver, param
 from harness_solvers.citations import HIRAIWA
 from harness_solvers.kernels import exx
-from harness_solvers.kernels.annealing import BEST, anneal, mean_edge, restart, start_walk
-from harness_solvers.papers.sa import important_heat
+from harness_solvers.kernels.annealing import BEST, Walk, anneal, restart, start_walk
+from harness_solvers.papers.sa import first_temperature, important_heat
 
-_ARCHIVE_A_CROSSOVER = 4
+PAPER_CROSSOVERS, PAPER_CHILDREN, ARCHIVED_A_CROSSOVER = 512, 64, 4
+CROSSING_SHARE = 0.1  # Of a time budget.
+FEWEST_CROSSOVERS = 4
+PAIRS_DIVISOR = 6  # Pairs of children grow as the root of all children, 18 crossovers to a pair.
+MOST_CITIES_KEPT = 2e7  # Crossovers times cities, which holds the archive to 320 MB.
+_SHORTEST_BURST_SECONDS, _LONGEST_BURST_SECONDS = 2e-5, 0.005
+
+# The time that a child takes, by pairs of cities, by cities and in all. studies/speed/refit.py.
+CHILD_SECONDS_A_PAIR, CHILD_SECONDS_A_CITY, CHILD_SECONDS = 5e-11, 1e-8, 1e-6
+SLOWEST_SECONDS_A_PAIR = 2e-9  # For parents with nothing in common.
 
 
 class SaAxParams(Params):
@@ -29,52 +37,59 @@ class SaAxParams(Params):
         None, 2, 1024, log=True, tune=(2, 128), help="Children of each crossover"
     )
 
-    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        # The paper's 512 crossovers of 64 children, unless they would take over a tenth of the time.
-        affordable = (
-            0.1 * (budget.seconds or math.inf) / (5e-11 * instance.n**2 + 1e-8 * instance.n + 1e-6)
-        )
-        children = 2 * round(min(32, max(1, affordable**0.5 / 6)))
-        crossovers = round(min(512, max(4, affordable / children), 2e7 / instance.n))
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
+        """The paper's crossovers and children, unless they would take too much of the time."""
+        seconds = CROSSING_SHARE * (budget.seconds or math.inf)
+        all_children = seconds / seconds_a_child(instance.n)
+        pairs = all_children**0.5 / PAIRS_DIVISOR
+        children = 2 * round(min(PAPER_CHILDREN / 2, max(1, pairs)))
+        crossovers = max(FEWEST_CROSSOVERS, all_children / children)
         return {
             "heat": important_heat(instance, budget),
-            "crossovers": crossovers,
+            "crossovers": round(min(PAPER_CROSSOVERS, crossovers, MOST_CITIES_KEPT / instance.n)),
             "children": children,
         }
+
+
+def seconds_a_child(n: int) -> float:
+    return CHILD_SECONDS_A_PAIR * n**2 + CHILD_SECONDS_A_CITY * n + CHILD_SECONDS
 
 
 def solve(run: Run) -> None:
     params, d = run.params, run.instance.distances
     run.step(0)
     walk = start_walk(run)
-    temperature = (
-        params.heat * mean_edge(run) if params.t0 is None else params.t0 * run.instance.scale
-    )
+    annealer = _Annealer(run, walk, first_temperature(run))
     best, best_length = walk.best.copy(), walk.lengths[BEST]
     archive: list[np.ndarray] = []
     crossing = exx.make_crossing(run.instance.n, walk.stream)
-    to_archive = _Schedule(0, _ARCHIVE_A_CROSSOVER * params.crossovers, first=1)
+    to_archive = _Schedule(0, ARCHIVED_A_CROSSOVER * params.crossovers, first=1)
     to_cross = _Schedule(params.start, params.crossovers, first=0)
-    rate = 1e6
     while not run.done:
-        moves, began = _moves_until(run, min(to_archive.due, to_cross.due), rate), run.elapsed
-        anneal(d, walk, temperature, moves)
-        rate = min(2 * rate, moves / max(run.elapsed - began, 1e-7))
-        run.step(moves)
+        # 1. Anneal at one temperature.
+        annealer.work_towards(min(to_archive.due, to_cross.due))
         if walk.lengths[BEST] < best_length:
             best, best_length = walk.best.copy(), walk.lengths[BEST]
             run.offer(best)
-        if to_archive.reached(run.progress):  # The best of the interval joins the archive.
+        # 2. The best tour of each interval joins the archive.
+        if to_archive.reached(run.progress):
             archive.append(walk.best.copy())
             restart(d, walk, walk.tour)
-        if (
-            to_cross.reached(run.progress) and archive
-        ):  # The best of parents and children carries on.
-            exx.match(d, crossing, best, archive[run.rng.integers(len(archive))])
-            for _ in range(params.children // 2):
-                if run.remaining < 2e-9 * run.instance.n**2 or not exx.breed(d, crossing):
-                    break
-            restart(d, walk, crossing.winner)
+        # 3. Late in the run, cross the best so far with an archived tour, and go on from there.
+        if to_cross.reached(run.progress) and archive:
+            mate = archive[run.rng.integers(len(archive))]
+            restart(d, walk, _cross(run, crossing, best, mate))
+
+
+def _cross(run: Run, crossing: exx.Crossing, best: np.ndarray, mate: np.ndarray) -> np.ndarray:
+    """The shortest of two parents and their children."""
+    d = run.instance.distances
+    exx.match(d, crossing, best, mate)
+    for _ in range(run.params.children // 2):
+        too_late = run.remaining < SLOWEST_SECONDS_A_PAIR * run.instance.n**2
+        if too_late or not exx.breed(d, crossing):
+            break
+    return crossing.winner
 
 
 class _Schedule:
@@ -85,19 +100,36 @@ class _Schedule:
         self.due = start + first * self._gap
 
     def reached(self, progress: float) -> bool:
+        """Whether a moment has come. Any others that have passed with it are dropped."""
         if progress < self.due - 1e-12:
             return False
-        self.due = (
-            self._start + (math.floor((progress - self._start) / self._gap + 1e-6) + 1) * self._gap
-        )
+        passed = math.floor((progress - self._start) / self._gap + 1e-6)
+        self.due = self._start + (passed + 1) * self._gap
         return True
 
 
-def _moves_until(run: Run, share: float, rate: float) -> int:
-    if run.budget.steps:
-        return max(1, math.ceil(min(share, 1) * run.budget.steps - 1e-6) - run.steps)
-    seconds = min((share - run.progress) * (run.budget.seconds or 0), 0.005, run.remaining / 3)
-    return max(1, int(rate * max(seconds, 2e-5)))
+class _Annealer:
+    """Anneals in bursts that end at the schedules' moments, which `run.slices` would overshoot."""
+
+    def __init__(self, run: Run, walk: Walk, temperature: float) -> None:
+        self._run, self._walk, self._temperature = run, walk, temperature
+        self._moves_a_second = 1e6  # A low guess, which each burst corrects.
+
+    def work_towards(self, share: float) -> None:
+        run = self._run
+        moves, began = self._moves_until(share), run.elapsed
+        anneal(run.instance.distances, self._walk, self._temperature, moves)
+        measured = moves / max(run.elapsed - began, 1e-7)
+        self._moves_a_second = min(2 * self._moves_a_second, measured)
+        run.step(moves)
+
+    def _moves_until(self, share: float) -> int:
+        run = self._run
+        if run.budget.steps:
+            return max(1, math.ceil(min(share, 1) * run.budget.steps - 1e-6) - run.steps)
+        until_then = (share - run.progress) * (run.budget.seconds or 0)
+        seconds = min(until_then, _LONGEST_BURST_SECONDS, run.remaining / 3)
+        return max(1, int(self._moves_a_second * max(seconds, _SHORTEST_BURST_SECONDS)))
 
 
 SOLVERS = [
@@ -110,6 +142,8 @@ SOLVERS = [
         step="one proposed move",
         symmetric_only=True,
         max_cities=20_000,
-        paper_settings={"*": {"crossovers": 512, "children": 64, "start": 0.75}},
+        paper_settings={
+            "*": {"crossovers": PAPER_CROSSOVERS, "children": PAPER_CHILDREN, "start": 0.75}
+        },
     )
 ]

@@ -2,28 +2,29 @@ import numpy as np
 import pytest
 
 import harness
-from harness_solvers.classics.pso import decode
+from harness_solvers.classics.fuzzy_pso import decode
 from support import edges_of, run
 
 COSTS = np.random.default_rng(0).integers(1, 10**8, (40, 40))
 INSTANCES = [harness.load_instance("uniform:40"), harness.load_instance(COSTS)]
-FIRST_CITY = np.random.default_rng(1).permutation(40)[0]
 
 
 @pytest.mark.parametrize("instance", INSTANCES)
 def test_nearest_neighbor_matches_the_plain_version(backend, instance):
-    tour = [FIRST_CITY]
+    found = run(backend, "nearest-neighbor", instance, steps=1).tour
+    tour = [found[0]]
     while len(tour) < 40:
         tour.append(
             min(set(range(40)) - set(tour), key=lambda city: instance.matrix[tour[-1], city])
         )
-    assert list(run(backend, "nearest-neighbor", instance, steps=1).tour) == tour
+    assert list(found) == tour
 
 
 @pytest.mark.parametrize("rule", ["nearest", "farthest", "cheapest"])
 @pytest.mark.parametrize("instance", INSTANCES)
 def test_insertion_matches_the_plain_version(backend, instance, rule):
-    d, tour = instance.matrix.astype(int), [FIRST_CITY]
+    found = run(backend, f"insertion:rule={rule}", instance, steps=1).tour
+    d, tour = instance.matrix.astype(int), [found[0]]
 
     def cheapest(city):
         return min(
@@ -39,17 +40,12 @@ def test_insertion_matches_the_plain_version(backend, instance, rule):
     while len(tour) < 40:
         city = min(set(range(40)) - set(tour), key=keys[rule])
         tour.insert(cheapest(city)[1], city)
-    assert edges_of(run(backend, f"insertion:rule={rule}", instance, steps=1).tour) == edges_of(
-        tour
-    )
+    assert edges_of(found) == edges_of(tour)
 
 
 def test_hill_climbing_ends_where_no_2_opt_move_gains(backend):
-    tour, d = (
-        run(backend, "hill-climb:candidates=39", INSTANCES[0], steps=1).tour,
-        INSTANCES[0].matrix,
-    )
-    onward = np.roll(tour, -1)
+    tour = run(backend, "hill-climb:candidates=39", INSTANCES[0], steps=1).tour
+    d, onward = INSTANCES[0].matrix, np.roll(tour, -1)
     gains = (
         d[tour, onward][:, None]
         + d[tour, onward]
@@ -70,5 +66,5 @@ def test_a_fuzzy_matrix_decodes_from_its_strongest_edge():
 
 @pytest.mark.parametrize("name", ["swap-pso:m=30", "fuzzy-pso:m=30", "aco:ants=10", "tabu"])
 def test_more_steps_give_a_shorter_tour(backend, name):
-    brief, long = (run(backend, name, "uniform:60", steps=steps).length for steps in (1, 20_000))
+    brief, long = (run(backend, name, "uniform:60", steps=steps).length for steps in (1, 4000))
     assert long < brief

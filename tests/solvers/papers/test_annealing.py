@@ -9,7 +9,14 @@ from hypothesis import strategies as st
 
 import harness
 from harness_solvers.kernels import exx
-from harness_solvers.kernels.annealing import BEST, CURRENT, anneal, start_walk
+from harness_solvers.kernels.annealing import (
+    BEST,
+    CURRENT,
+    anneal,
+    anneal_directed,
+    mean_edge,
+    start_walk,
+)
 from support import edges_of, run
 
 
@@ -19,26 +26,40 @@ def walk_on(instance, seed):
     )
 
 
+def costs_for(propose, n):
+    if propose is anneal:
+        return harness.load_instance(f"uniform:{n}")
+    return harness.Instance.from_matrix(np.random.default_rng(n).integers(10**6, size=(n, n)))
+
+
+@pytest.mark.parametrize("propose", [anneal, anneal_directed])
 @given(n=st.integers(3, 40), heat=st.sampled_from([0.0, 1e4, 1e6]), seed=st.integers(0, 999))
-def test_annealing_keeps_its_books(n, heat, seed):
-    instance = harness.load_instance(f"uniform:{n}")
+def test_annealing_keeps_its_books(propose, n, heat, seed):
+    instance = costs_for(propose, n)
     walk = walk_on(instance, seed)
-    anneal(instance.distances, walk, heat, 3000)
+    propose(instance.distances, walk, heat, 3000)
     assert walk.lengths[CURRENT] == walk.edges.sum() == instance.length(walk.tour)
     assert walk.lengths[BEST] == instance.length(walk.best) <= walk.lengths[CURRENT]
 
 
-def test_the_walk_samples_the_boltzmann_distribution():
-    instance, heat = harness.load_instance("uniform:5"), 3e5
+@pytest.mark.parametrize("propose", [anneal, anneal_directed])
+def test_the_walk_samples_the_boltzmann_distribution(propose):
+    instance, heat = costs_for(propose, 5), 3e5
     walk, seen = walk_on(instance, 0), collections.Counter()
     for _ in range(30_000):
-        anneal(instance.distances, walk, heat, 40)
+        propose(instance.distances, walk, heat, 100)
         seen[walk.lengths[CURRENT]] += 1 / 30_000
     lengths = np.unique(
         [instance.length([0, *rest]) for rest in itertools.permutations(range(1, 5))]
     )
     weights = np.exp(-lengths / heat)
     assert [seen[length] for length in lengths] == pytest.approx(weights / weights.sum(), abs=0.01)
+
+
+def test_forbidden_edges_do_not_set_the_temperature():
+    costs = np.full((30, 30), np.inf)
+    costs[np.arange(30), np.roll(np.arange(30), -1)] = 7
+    assert mean_edge(SimpleNamespace(instance=harness.Instance.from_matrix(costs))) == 7
 
 
 def test_the_thesis_schedule(backend):

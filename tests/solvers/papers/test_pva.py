@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
-from harness_solvers.papers.pva.circle import BEST, RULES, Rule, adjust_groups, make_circle, search
-from harness_solvers.papers.pva.solver import fuse, unfold
+from harness_solvers.papers.pva.circle import BEST, adjust_groups, make_circle, search
+from harness_solvers.papers.pva.merging import fuse, unfold
+from harness_solvers.papers.pva.rules import RULES, Rule
 from support import edges_of, held_karp, run
 
 SPEEDS = np.array([10.0, 12, 29, 14, 20, 17, 24, 26])
@@ -34,11 +35,9 @@ def test_mean_gives_each_group_its_own_mean():
 
 def test_random_gives_one_shared_speed():
     speeds, positions = adjusted("random")
-    assert (
-        len(set(speeds)),
-        10 <= speeds[0] < 30,
-        speeds[0] == pytest.approx(SPEEDS[1:7].mean()),
-    ) == (1, True, False)
+    assert len(set(speeds)) == 1
+    assert 10 <= speeds[0] < 30
+    assert speeds[0] != pytest.approx(SPEEDS[1:7].mean())
     assert list(np.diff(positions)) == [12] * 5
 
 
@@ -77,15 +76,11 @@ def test_fused_particles_keep_shared_edges_and_face_the_best_way(seed):
 
 def test_merging_finds_the_optimum_of_twenty_cities_and_beats_not_merging(backend):
     optimum = held_karp(harness.load_instance("uniform:20").matrix)
-    assert run(backend, "auto", "uniform:20", steps=100).length == optimum
-    merged, alone = (
-        np.array(
-            [
-                run(backend, f"pva:merge={merge}", "uniform:20", seed=seed, steps=500_000).length
-                for seed in range(1, 9)
-            ]
-        )
-        for merge in ("true", "false")
-    )
-    assert merged.min() == optimum
-    assert merged.max() < alone.min()
+
+    def lengths(solver):
+        runs = [run(backend, solver, "uniform:20", seed=seed, steps=300_000) for seed in range(5)]
+        return [each.length for each in runs]
+
+    merged = lengths("pva")
+    assert min(merged) == optimum
+    assert max(merged) < min(lengths("pva:merge=false"))

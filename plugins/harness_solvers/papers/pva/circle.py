@@ -7,21 +7,10 @@ import numpy as np
 from harness import Distances, distance, inline, kernel, routine
 from harness_solvers.kernels import rng
 from harness_solvers.kernels.machine import move
-from harness_solvers.kernels.tours import after, at, before, wrap
+from harness_solvers.kernels.tours import FAR, after, apart, at, before, wrap
+from harness_solvers.papers.pva.rules import CIRCUMFERENCE, FASTEST, SLOWEST, Group, Rule, adjust
 
-CIRCUMFERENCE, SLOWEST, FASTEST = 100.0, 10.0, 30.0
-RULES = ("mean", "random", "random-width", "sort")
-_MEAN, _RANDOM, _RANDOM_WIDTH, _SORT = range(4)
-_FAR = 1 << 61
-LAST, BEST = 0, 1
-
-
-class Rule(NamedTuple):
-    kind: int
-    dt: float
-    width: float
-    alpha: float
-    beta: float
+LAST, BEST = range(2)
 
 
 class Circle(NamedTuple):
@@ -42,45 +31,35 @@ class Circle(NamedTuple):
 
 def make_circle(ends: np.ndarray, generator: np.random.Generator) -> Circle:
     count = len(ends)
-    positions, velocities = (
-        generator.uniform(0, CIRCUMFERENCE, count),
-        generator.uniform(SLOWEST, FASTEST, count),
-    )
-    order, fused = np.argsort(positions).astype(np.int32), bool((ends[:, 0] != ends[:, 1]).any())
-    places, buckets = np.argsort(order).astype(np.int32), np.zeros(count + 2, np.int32)
+    positions = generator.uniform(0, CIRCUMFERENCE, count)
+    order = np.argsort(positions).astype(np.int32)
     return Circle(
-        ends,
-        fused,
-        positions,
-        velocities,
-        order,
-        places,
-        buckets,
-        order.copy(),
-        np.full(2, _FAR),
-        rng.stream(generator),
+        ends=ends,
+        fused=bool((ends[:, 0] != ends[:, 1]).any()),
+        positions=positions,
+        velocities=generator.uniform(SLOWEST, FASTEST, count),
+        order=order,
+        places=np.argsort(order).astype(np.int32),
+        buckets=np.zeros(count + 2, np.int32),
+        best=order.copy(),
+        lengths=np.full(2, FAR),
+        stream=rng.stream(generator),
     )
 
 
 @kernel
 def search(d: Distances, circle: Circle, rule: Rule, steps: int) -> int:
-    """Do up to `steps` steps. Returns how many: fewer once all particles have one speed, and nothing can change."""
+    """Do up to `steps` steps. Returns how many: fewer once all particles have one speed."""
     count, lengths = len(circle.order), circle.lengths
-    if lengths[LAST] == _FAR:
+    if lengths[LAST] == FAR:
         lengths[LAST] = lengths[BEST] = _length(d, circle)
     for step in range(steps):
-        slowest, fastest = np.inf, -np.inf
-        for i in range(count):
-            moved = circle.positions[i] + circle.velocities[i] * rule.dt
-            circle.positions[i] = moved - CIRCUMFERENCE * np.floor(moved / CIRCUMFERENCE)
-            slowest, fastest = (
-                min(slowest, circle.velocities[i]),
-                max(fastest, circle.velocities[i]),
-            )
-        if fastest - slowest < 1e-9:
+        # 1. Advance the particles. Their new order is the tour.
+        if not _advance(circle, rule.dt):
             return step
         _sort(circle)
         length = _length(d, circle)
+        # 2. If it got shorter, keep together the particles that have just met.
         if length < lengths[LAST]:
             adjust_groups(circle, rule)
         if length < lengths[BEST]:
@@ -93,13 +72,22 @@ def search(d: Distances, circle: Circle, rule: Rule, steps: int) -> int:
 
 
 @inline
+def _advance(circle: Circle, dt: float) -> bool:
+    """Returns whether the speeds differ, without which the order can never change."""
+    slowest, fastest = np.inf, -np.inf
+    for i in range(len(circle.order)):
+        speed = circle.velocities[i]
+        moved = circle.positions[i] + speed * dt
+        circle.positions[i] = moved - CIRCUMFERENCE * np.floor(moved / CIRCUMFERENCE)
+        slowest, fastest = min(slowest, speed), max(fastest, speed)
+    return fastest - slowest >= 1e-9
+
+
+@inline
 def _sort(circle: Circle) -> None:
-    count, order, buckets, positions = (
-        len(circle.order),
-        circle.order,
-        circle.buckets,
-        circle.positions,
-    )
+    """Order the particles by position: a bucket for each mean gap, then insertion sort."""
+    order, buckets, positions = circle.order, circle.buckets, circle.positions
+    count = len(order)
     scale = count / CIRCUMFERENCE
     for i in range(count + 2):
         buckets[i] = 0
@@ -122,13 +110,17 @@ def _sort(circle: Circle) -> None:
 @routine
 def _length(d: Distances, circle: Circle) -> int:
     """The edges between particles, with each fused particle facing the way that suits best."""
-    ends, order, best = circle.ends, circle.order, _FAR
+    ends, order = circle.ends, circle.order
     if not circle.fused:
         total, last = 0, ends[order[-1], 0]
         for particle in order:
-            total, last = total + distance(d, last, ends[at(particle), 0]), ends[at(particle), 0]
+            city = ends[at(particle), 0]
+            total += distance(d, last, city)
+            last = city
         return total
+    best = FAR
     for flip in range(2):
+        # The latest particle can be left by the city a or b, after a length of by_a or by_b.
         head = ends[order[0], flip]
         a = b = ends[order[0], 1 - flip]
         by_a = by_b = 0
@@ -141,52 +133,12 @@ def _length(d: Distances, circle: Circle) -> int:
     return best
 
 
-@kernel
-def best_flips(
-    d: Distances, ends: np.ndarray, order: np.ndarray, costs: np.ndarray, flips: np.ndarray
-) -> None:
-    """Which particles face backwards in the tour that `_length` prices. `costs` is 2 by count by 2."""
-    count, best, first, last = len(order), _FAR, 0, 0
-    for start in range(2):
-        costs[start, 0, start], costs[start, 0, 1 - start] = 0, _FAR
-        for place in range(1, count):
-            for flip in range(2):
-                costs[start, place, flip] = _cheaper_entry(
-                    d, ends, order, costs[start], place, flip
-                )[0]
-        for flip in range(2):
-            total = costs[start, -1, flip] + distance(
-                d, ends[order[-1], 1 - flip], ends[order[0], start]
-            )
-            if total < best:
-                best, first, last = total, start, flip
-    flips[-1] = last
-    for place in range(count - 1, 0, -1):
-        flips[place - 1] = _cheaper_entry(d, ends, order, costs[first], place, flips[place])[1]
-
-
-@inline
-def _cheaper_entry(
-    d: Distances, ends: np.ndarray, order: np.ndarray, costs: np.ndarray, place: int, flip: int
-) -> tuple[int, int]:
-    entry, previous = ends[order[place], flip], order[place - 1]
-    plain = costs[place - 1, 0] + distance(d, ends[previous, 1], entry)
-    flipped = costs[place - 1, 1] + distance(d, ends[previous, 0], entry)
-    return min(plain, flipped), int(flipped < plain)
-
-
 @inline
 def _newly_adjacent(circle: Circle, place: int) -> bool:
     """Whether the particle at this place and the next were apart a step ago."""
     count = len(circle.order)
-    return (
-        1
-        < abs(
-            circle.places[at(circle.order[place])]
-            - circle.places[at(circle.order[after(place, count)])]
-        )
-        < count - 1
-    )
+    one, other = circle.order[place], circle.order[after(place, count)]
+    return apart(circle.places[at(one)], circle.places[at(other)], count)
 
 
 @kernel
@@ -201,40 +153,6 @@ def adjust_groups(circle: Circle, rule: Rule) -> None:
             size += 1
             continue
         if size > 1:
-            _adjust(circle, rule, wrap(place + 1 - size, count), size)
+            group = Group(circle.order, wrap(place + 1 - size, count), size)
+            adjust(rule, group, circle.positions, circle.velocities, circle.stream)
         size = 1
-
-
-@routine
-def _adjust(circle: Circle, rule: Rule, first: int, size: int) -> None:
-    count, order, velocities, mean = len(circle.order), circle.order, circle.velocities, 0.0
-    for k in range(size):
-        mean += velocities[order[wrap(first + k, count)]] / size
-    if rule.kind == _SORT:
-        gap = size
-        while gap > 1:  # Shell sort, so that the fastest leads.
-            gap = max(1, gap // 3)
-            for k in range(gap, size):
-                speed, j = velocities[order[wrap(first + k, count)]], k
-                while j >= gap and velocities[order[wrap(first + j - gap, count)]] > speed:
-                    velocities[order[wrap(first + j, count)]] = velocities[
-                        order[wrap(first + j - gap, count)]
-                    ]
-                    j -= gap
-                velocities[order[wrap(first + j, count)]] = speed
-    shared = (
-        mean if rule.kind == _MEAN else SLOWEST + (FASTEST - SLOWEST) * rng.uniform(circle.stream)
-    )
-    rear = circle.positions[order[first]]
-    span = (circle.positions[order[wrap(first + size - 1, count)]] - rear) % CIRCUMFERENCE
-    spacing = min(span / (size - 1), rule.width * CIRCUMFERENCE / count)
-    for k in range(size):
-        particle = order[wrap(first + k, count)]
-        own = velocities[particle]
-        velocities[particle] = (
-            rule.beta * (own + rule.alpha * (mean - own)) if rule.kind == _SORT else shared
-        )
-        if rule.kind == _RANDOM_WIDTH:
-            circle.positions[particle] = (
-                rear + (span - spacing * (size - 1)) / 2 + spacing * k
-            ) % CIRCUMFERENCE
