@@ -1,9 +1,13 @@
+import math
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
 from harness.solver.registry import Registry
+from harness_solvers.papers.cmx import solver as cmx
 from support import run
 
 REGISTRY = Registry()
@@ -39,6 +43,26 @@ def test_ipso_follows_p_only_with_steps_enough_to_converge(solver, n, budget, fo
 def test_the_default_swarm_fills_every_thread_and_ring(n, seconds, threads, half):
     assert defaults(f"ipso-sync:threads={threads}", n, seconds=seconds).m % threads == 0
     assert defaults(f"ipso-local:k={2 * half}", n, seconds=seconds).m > 2 * half
+
+
+@pytest.mark.parametrize("name", ["cmx", "fmx:islands=2"])
+def test_the_islands_shrink_on_a_slower_cpu(name):
+    params, instance = defaults(name, 500, seconds=10), SimpleNamespace(n=500)
+    timed = SimpleNamespace(
+        params=params, instance=instance, remaining=10, threads=1, record={}.get
+    )
+    fast, slow = (
+        cmx._choose_sizes(timed, SimpleNamespace(seconds_a_turn=lambda pace=pace: pace))
+        for pace in (3e-4, 3e-3)
+    )
+    assert 6 < math.prod(fast) / math.prod(slow) < 16
+    assert params.islands in (None, fast.islands)
+
+
+def test_sizes_that_the_pace_chose_are_recorded(backend):
+    series = run(backend, "cmx:families=2", "uniform:50", seconds=0.1).series
+    assert series["families"][0][2] == 2
+    assert series["island_size"][0][2] >= 2
 
 
 def test_lco_dc_grows_its_window_linearly_only_with_rounds_to_spare():

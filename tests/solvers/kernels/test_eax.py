@@ -13,7 +13,8 @@ from harness_solvers.kernels.eax.population import make_tours, member, put
 from harness_solvers.kernels.edges import entropy
 from harness_solvers.kernels.tours import random_tours
 from harness_solvers.papers.cmx import breeding
-from harness_solvers.papers.cmx.solver import distinct, migrate
+from harness_solvers.papers.cmx.solver import distinct
+from harness_solvers.papers.cmx.stage import migrate
 from support import edges_of, run
 
 find_cycles, make_child, choose_mate = map(

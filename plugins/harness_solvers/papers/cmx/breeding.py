@@ -38,7 +38,7 @@ def breed(
     shared: np.ndarray,
     baton: np.ndarray,
 ) -> None:
-    """Fill places of the next generation until `turn` reaches `stop`. Each has its own random stream."""
+    """Fill places of the next generation until `turn` reaches `stop`, each by its own stream."""
     leave_python(baton)
     while True:
         i = add(turn, 0, 1)
@@ -57,13 +57,14 @@ def breed(
 
 @routine
 def choose_mate(old: Tours, i: int, how: Breeding, shared: np.ndarray, stream: np.ndarray) -> int:
-    """Anyone else; or, by HeSEA, someone on the same island who shares no more edges with i than is average."""
+    """Anyone else; or, by HeSEA, one on i's island with at most the mean of edges in common."""
     if not how.hesea:
         return (i + 1 + rng.below(stream, len(old.order) - 1)) % len(old.order)
-    first, total, mate, seen = i - i % how.island_size, 0, i, 0
+    first, total = i - i % how.island_size, 0
     for j in range(first, first + how.island_size):
         shared[j] = _shared_ends(old.pairs[i], old.pairs[j]) if j != i else 0
         total += shared[j]
+    mate, seen = i, 0
     for j in range(first, first + how.island_size):
         if j != i and shared[j] * (how.island_size - 1) <= total:
             seen += 1
@@ -73,17 +74,13 @@ def choose_mate(old: Tours, i: int, how: Breeding, shared: np.ndarray, stream: n
 
 @inline
 def _shared_ends(ours: np.ndarray, theirs: np.ndarray) -> int:
-    """Twice the number of edges that two tours share."""
+    """Twice the number of edges that two tours share. A word holds a city's two neighbours."""
     count = 0
     for city in range(len(ours)):
         straight = ours[city] ^ theirs[city]
         crossed = ours[city] ^ (theirs[city] << 32 | theirs[city] >> 32)
-        count += (
-            int(straight >> 32 == 0)
-            + int(straight << 32 == 0)
-            + int(crossed >> 32 == 0)
-            + int(crossed << 32 == 0)
-        )
+        count += int(straight >> 32 == 0) + int(straight << 32 == 0)
+        count += int(crossed >> 32 == 0) + int(crossed << 32 == 0)
     return count
 
 
@@ -91,11 +88,10 @@ def _shared_ends(ours: np.ndarray, theirs: np.ndarray) -> int:
 def _cross(
     d: Distances, w: child.Workshop, a: Tours, b: Tours, how: Breeding, stream: np.ndarray
 ) -> bool:
-    """One crossover, whose result is its shortest child. Returns whether another could give something new."""
+    """One crossover, which gives its shortest child. Returns whether another is worth a try."""
     count = find_cycles(w.cycles, a, b, stream, len(a.order) if how.halves else how.children)
-    floor = (
-        0 if how.convergence else -child.FAR // 2
-    )  # Convergence mode holds a parent-child tournament.
+    # In convergence mode a child must beat its parent.
+    floor = 0 if how.convergence else -child.FAR // 2
     best = floor
     for k in range(min(count, how.children)):
         size = 1
@@ -118,26 +114,44 @@ def _cross(
 
 @kernel
 def mutate(d: Distances, tour: np.ndarray, tries: int, stream: np.ndarray) -> int:
-    """Try random 2-opt and 3-opt moves in turn, and keep those that shorten the tour. Returns the gain."""
+    """Try random 2-opt and 3-opt moves in turn, and keep those that gain. Returns the gain."""
     n, gained = len(tour), 0
     for attempt in range(tries):
         i, j, k = rng.below(stream, n), rng.below(stream, n), rng.below(stream, n)
-        i, j = min(i, j), max(i, j)
-        if attempt % 2:
-            i, j, k = min(i, k), max(i, min(j, k)), max(j, k)
-        if i == j or (attempt % 2 and j == k):
-            continue
-        a, b, c, e = tour[i], tour[i + 1], tour[j], tour[after(j, n)]
-        if attempt % 2:  # The stretches after i and after j change places.
-            f, g = tour[k], tour[after(k, n)]
-            gain = distance(d, a, b) + distance(d, c, e) + distance(d, f, g)
-            gain -= distance(d, a, e) + distance(d, f, b) + distance(d, c, g)
+        low, high = min(i, j), max(i, j)
+        if attempt % 2 == 0:
+            gained += _try_two_opt(d, tour, low, high)
         else:
-            gain = distance(d, a, b) + distance(d, c, e) - distance(d, a, c) - distance(d, b, e)
-        if gain > 0:
-            gained += gain
-            reverse(tour, n, i + 1, j - i)
-            if attempt % 2:
-                reverse(tour, n, j + 1, k - j)
-                reverse(tour, n, i + 1, k - i)
+            middle = max(low, min(high, k))
+            gained += _try_three_opt(d, tour, min(low, k), middle, max(high, k))
     return gained
+
+
+@inline
+def _try_two_opt(d: Distances, tour: np.ndarray, i: int, j: int) -> int:
+    """Reverse the stretch after place i, up to j."""
+    if i == j:
+        return 0
+    a, b, c, e = tour[i], tour[i + 1], tour[j], tour[after(j, len(tour))]
+    gain = distance(d, a, b) + distance(d, c, e) - distance(d, a, c) - distance(d, b, e)
+    if gain <= 0:
+        return 0
+    reverse(tour, len(tour), i + 1, j - i)
+    return gain
+
+
+@inline
+def _try_three_opt(d: Distances, tour: np.ndarray, i: int, j: int, k: int) -> int:
+    """Let the stretch after place i, up to j, change places with the next, up to k."""
+    if i == j or j == k:
+        return 0
+    n = len(tour)
+    a, b, c, e, f, g = tour[i], tour[i + 1], tour[j], tour[j + 1], tour[k], tour[after(k, n)]
+    gain = distance(d, a, b) + distance(d, c, e) + distance(d, f, g)
+    gain -= distance(d, a, e) + distance(d, f, b) + distance(d, c, g)
+    if gain <= 0:
+        return 0
+    reverse(tour, n, i + 1, j - i)
+    reverse(tour, n, j + 1, k - j)
+    reverse(tour, n, i + 1, k - i)
+    return gain
