@@ -1,11 +1,12 @@
 """IPSO's speed: against a literal numba version, and on two threads against one.
 
-python studies/speed/ipso.py
+python studies/speed/ipso.py [--threads]
 """
 
+import argparse
 import time
 from types import SimpleNamespace
-from typing import Any
+from typing import cast
 
 import literal_ipso
 import numpy as np
@@ -13,59 +14,65 @@ from scipy import stats
 
 import harness
 from harness.analysis import curves
-from harness_solvers.kernels.insertion import make_bench
+from harness_solvers.kernels.insertion.paths import make_bench
 from harness_solvers.papers.ipso.serial import advance
 from harness_solvers.papers.ipso.swarm import make_swarm
 
-M, STEPS = 48, 20_000
+M, STEPS, TURNS = 48, 20_000, 20
 MARKS = np.array([STEPS // 4, STEPS // 2, STEPS])
+CASES = [("pr439", 0.7, 0.05), ("pr1002", 0.05, 0.95)]
 
 
-def against_literal(name: str, c1: float, c2: float) -> None:
-    """Both versions make the same search from the same random start."""
+def against_literal(name: str, c1: float, c2: float) -> tuple[float, float]:
+    """Particle updates a second, of the literal version and of `ipso`.
+
+    Both make the same search from the same random start. They take turns, so that a change in the
+    machine's speed falls on both.
+    """
     instance = harness.load_instance(name)
-    params = SimpleNamespace(m=M, c1=c1, c2=c2)
-    d, bench, rounds = instance.distances, make_bench(instance), []
-    for steps in (0, *[STEPS] * 3):  # The first round compiles.
-        run: Any = SimpleNamespace(
-            instance=instance, params=params, rng=np.random.default_rng(1), offer=len
-        )
-        swarm = make_swarm(run)
-        x, streams = swarm.x[:, : instance.n].copy(), swarm.streams.copy()
+    params, generator = SimpleNamespace(m=M, c1=c1, c2=c2), np.random.default_rng(1)
+    run = SimpleNamespace(instance=instance, params=params, rng=generator, offer=len)
+    swarm, bench = make_swarm(cast(harness.Run, run)), make_bench(instance)
+    fast = swarm.x.cities[:, : instance.n]
+    x, p, streams = fast.astype(np.int32), fast.astype(np.int32), swarm.streams.copy()
+    seconds = []
+    for steps in (0, *[STEPS // TURNS] * TURNS):  # The first turn compiles.
         start = time.perf_counter()
-        literal_ipso.search(instance.matrix, True, x, streams, c1, c2, steps)
+        literal_ipso.search(instance.matrix, True, x, p, streams, c1, c2, steps)
         middle = time.perf_counter()
-        advance(d, swarm, bench, M - 1, steps)
-        rounds.append([middle - start, time.perf_counter() - middle])
-        assert np.array_equal(x, swarm.x[:, : instance.n]), (
-            "the two versions made different searches"
-        )
-    literal, ours = M * STEPS / np.median(rounds[1:], axis=0)
-    print(
-        f"{name} ({c1}, {c2}): literal {literal:,.0f} updates/s, ipso {ours:,.0f}: {ours / literal:.1f} times"
-    )
+        advance(instance.distances, swarm, bench, M - 1, steps)
+        seconds.append([middle - start, time.perf_counter() - middle])
+    if not np.array_equal(x, fast):
+        raise SystemExit("The two versions made different searches.")
+    literal, ours = M * STEPS / np.sum(seconds[1:], axis=0)
+    return literal, ours
 
 
 def on_two_threads() -> None:
     setting = f"m={M},c1=0.05,c2=0.95"
-    solvers = [
-        f"ipso:{setting}",
-        *(f"ipso-{form}:{setting},threads=2" for form in ("async-pc", "async-rwl", "sync")),
-    ]
+    threaded = [f"ipso-{form}:{setting},threads=2" for form in ("async-pc", "async-rwl", "sync")]
+    solvers = [f"ipso:{setting}", *threaded]
     runs = harness.compare(solvers, "pr1002", steps=STEPS, seeds=60, jobs=1).details
     serial = runs.seconds[runs.solver == solvers[0]].mean()
     for solver, rows in runs.groupby("solver", sort=False):
-        gaps = curves.gaps_over(rows, curves.STEPS, MARKS)
-        at = [
-            f"{gap.mean():.2f} ± {stats.sem(gap):.2f}% at {mark:,}"
-            for gap, mark in zip(gaps.T, MARKS, strict=True)
-        ]
+        print(f"{solver}: {serial / rows.seconds.mean():.2f} times as fast")
+        for gaps, mark in zip(curves.gaps_over(rows, curves.STEPS, MARKS).T, MARKS, strict=True):
+            print(f"  gap {gaps.mean():.2f} ± {stats.sem(gaps):.2f}% at {mark:,} steps")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--threads", action="store_true", help="also run the parallel forms")
+    options = parser.parse_args()
+    for name, c1, c2 in CASES:
+        literal, ours = against_literal(name, c1, c2)
         print(
-            f"{solver}: {serial / rows.seconds.mean():.2f} times as fast; gap {', '.join(at)} steps"
+            f"{name} ({c1}, {c2}): literal {literal:,.0f} updates/s, "
+            f"ipso {ours:,.0f}: {ours / literal:.1f} times"
         )
+    if options.threads:
+        on_two_threads()
 
 
 if __name__ == "__main__":
-    against_literal("pr439", 0.7, 0.05)
-    against_literal("pr1002", 0.05, 0.95)
-    on_two_threads()
+    main()

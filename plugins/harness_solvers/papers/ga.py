@@ -1,7 +1,7 @@
 """The genetic algorithm that Honjo compares IPSO with (section 4.8.1)."""
 
 import math
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pydantic
@@ -14,15 +14,19 @@ from harness import (
     Run,
     Solver,
     distance,
+    inline,
     kernel,
     param,
-    routine,
 )
 from harness_solvers.citations import HONJO
 from harness_solvers.kernels import rng
-from harness_solvers.kernels.insertion import Bench, insert_paths, make_bench, padded, take_path
-from harness_solvers.kernels.machine import move
-from harness_solvers.kernels.tours import after, before, measure, random_tour
+from harness_solvers.kernels.insertion.paths import GUIDE, OWN, Bench, insert_paths, make_bench
+from harness_solvers.kernels.insertion.strips import Strip, copy, random_strips, row, take_path
+from harness_solvers.kernels.tours import after, before
+
+# The budget that one more tour needs to converge, by pairs of cities. studies/speed/refit.py.
+TOUR_SECONDS_A_PAIR = 1 / 7e6
+FEWEST_TOURS, MOST_TOURS, UNTIMED_TOURS = 6, 4000, 50
 
 
 class GaParams(Params):
@@ -40,14 +44,16 @@ class GaParams(Params):
     def _check_counts(self) -> Self:
         if self.m is not None and max(self.mc or 0, self.mm or 0) >= self.m:
             raise ValueError(
-                f"mc and mm must be 0 to {self.m - 1}, since the best of m={self.m} tours is left alone."
+                f"mc and mm must be 0 to {self.m - 1}, "
+                f"since the best of m={self.m} tours is left alone."
             )
         return self
 
-    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        suited = (
-            round(min(4000, max(6, 7e6 * budget.seconds / instance.n**2))) if budget.seconds else 50
-        )
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
+        suited = UNTIMED_TOURS
+        if budget.seconds:
+            converging = budget.seconds / (TOUR_SECONDS_A_PAIR * instance.n**2)
+            suited = round(min(MOST_TOURS, max(FEWEST_TOURS, converging)))
         m = self.m or max(suited, (self.mc or 0) + 1, (self.mm or 0) + 1)
         return {
             "m": m,
@@ -58,56 +64,50 @@ class GaParams(Params):
 
 class Population(NamedTuple):
     n: int
-    tours: np.ndarray
-    edges: np.ndarray
+    tours: Strip
     lengths: np.ndarray
     order: np.ndarray
+    """The rows of `tours`, shuffled for each operator."""
     wins: np.ndarray
     stream: np.ndarray
 
 
+def make_population(run: Run) -> Population:
+    m = run.params.m
+    tours, lengths = random_strips(run, m)
+    wins = np.zeros(m, np.int64)
+    return Population(run.instance.n, tours, lengths, np.arange(m), wins, rng.stream(run.rng))
+
+
 def solve(run: Run) -> None:
-    instance, m, n = run.instance, run.params.m, run.instance.n
-    tours = np.zeros((m, padded(n)), np.int32)
-    edges, lengths = np.zeros(tours.shape, instance.distance_dtype), np.zeros(m, np.int64)
-    for i in range(m):
-        tours[i, :n] = random_tour(run.rng, n)
-        lengths[i] = measure(instance.distances, tours[i], edges[i], n)
-        if i == 0:
-            run.offer(tours[0, :n])
-    population = Population(
-        n, tours, edges, lengths, np.arange(m), np.zeros(m, np.int64), rng.stream(run.rng)
-    )
-    benches = make_bench(instance), make_bench(instance)
+    instance, params = run.instance, run.params
+    pop, bench = make_population(run), make_bench(instance)
     for generations in run.slices():
-        evolve(instance.distances, population, *benches, run.params.mc, run.params.mm, generations)
-        run.offer(tours[lengths.argmin(), :n])
+        evolve(instance.distances, pop, bench, params.mc, params.mm, generations)
+        run.offer(pop.tours.cities[pop.lengths.argmin(), : instance.n])
 
 
 @kernel
-def evolve(
-    d: Distances, pop: Population, left: Bench, right: Bench, mc: int, mm: int, generations: int
-) -> None:
+def evolve(d: Distances, pop: Population, bench: Bench, mc: int, mm: int, generations: int) -> None:
     m = len(pop.order)
     for _ in range(generations):
-        select(pop)
-        best = 0
-        for i in range(m):  # The best goes last in the order, where no operator reaches it.
-            if pop.lengths[pop.order[i]] < pop.lengths[pop.order[best]]:
-                best = i
-        pop.order[best], pop.order[m - 1] = pop.order[m - 1], pop.order[best]
+        # 1. Binary tournaments. The best survivor is left untouched.
+        _select(pop)
+        _put_best_last(pop)
+        # 2. mc tours pair up, and each takes a path from its mate.
         rng.shuffle(pop.stream, pop.order, m - 1)
         for i in range(0, mc - 1, 2):
-            _cross(d, pop, left, right, pop.order[i], pop.order[i + 1])
+            _cross(d, pop, bench, pop.order[i], pop.order[i + 1])
+        # 3. mm tours have one or two cities moved.
         rng.shuffle(pop.stream, pop.order, m - 1)
         for i in range(mm):
             for _ in range(1 + rng.below(pop.stream, 2)):
                 _move_city(d, pop, pop.order[i])
 
 
-@routine
-def select(pop: Population) -> None:
-    """On a random ring, each tour meets both neighbours. One that wins twice replaces one that loses twice."""
+@inline
+def _select(pop: Population) -> None:
+    """On a random ring each tour meets both neighbours. A double winner replaces a double loser."""
     m = len(pop.order)
     rng.shuffle(pop.stream, pop.order, m)
     for i in range(m):
@@ -120,34 +120,45 @@ def select(pop: Population) -> None:
         if pop.wins[winner] == 2:
             while pop.wins[loser]:
                 loser += 1
-            move(pop.tours[loser], 0, pop.tours[winner], 0, pop.n)
-            move(pop.edges[loser], 0, pop.edges[winner], 0, pop.n)
+            copy(row(pop.tours, loser), 0, row(pop.tours, winner), 0, pop.n)
             pop.lengths[loser] = pop.lengths[winner]
             loser += 1
 
 
-@routine
-def _cross(d: Distances, pop: Population, left: Bench, right: Bench, a: int, b: int) -> None:
+@inline
+def _put_best_last(pop: Population) -> None:
+    order, best = pop.order, 0
+    for i in range(len(order)):
+        if pop.lengths[order[i]] < pop.lengths[order[best]]:
+            best = i
+    order[best], order[-1] = order[-1], order[best]
+
+
+@inline
+def _cross(d: Distances, pop: Population, bench: Bench, a: int, b: int) -> None:
+    """Both paths are taken before either tour changes. Each goes in alone."""
     n, stream = pop.n, pop.stream
     to_a, to_b = 2 + rng.below(stream, n - 1), 2 + rng.below(stream, n - 1)
-    take_path(pop.tours[b], pop.edges[b], n, rng.below(stream, n), to_a, left.own, left.own_edges)
-    take_path(pop.tours[a], pop.edges[a], n, rng.below(stream, n), to_b, right.own, right.own_edges)
-    pop.lengths[a] = insert_paths(d, left, pop.tours[a], pop.edges[a], n, to_a, 0)
-    pop.lengths[b] = insert_paths(d, right, pop.tours[b], pop.edges[b], n, to_b, 0)
+    take_path(row(bench.paths, OWN), row(pop.tours, b), n, rng.below(stream, n), to_a)
+    take_path(row(bench.paths, GUIDE), row(pop.tours, a), n, rng.below(stream, n), to_b)
+    for who, own, guide in ((a, to_a, 0), (b, 0, to_b)):
+        pop.lengths[who] = insert_paths(d, bench, row(pop.tours, who), n, own, guide)
 
 
-@routine
+@inline
 def _move_city(d: Distances, pop: Population, who: int) -> None:
     """Move a random city to a random place."""
-    n, tour, edges = pop.n, pop.tours[who], pop.edges[who]
+    n, tour = pop.n, row(pop.tours, who)
+    cities, edges = tour
     source, target = rng.below(pop.stream, n), rng.below(pop.stream, n)
-    city, spare = tour[source], edges[source]
-    to, start = (source, source + 1) if source < target else (target + 1, target)
-    move(tour, to, tour, start, abs(target - source))
-    move(edges, to, edges, start, abs(target - source))
-    tour[target], edges[target] = city, spare
+    city, edge = cities[source], edges[source]
+    if source < target:
+        copy(tour, source, tour, source + 1, target - source)
+    else:
+        copy(tour, target + 1, tour, target, source - target)
+    cities[target], edges[target] = city, edge
     for i in (before(source, n), source, before(target, n), target):
-        cost = distance(d, tour[i], tour[after(i, n)])
+        cost = distance(d, cities[i], cities[after(i, n)])
         pop.lengths[who] += cost - edges[i]
         edges[i] = cost
 

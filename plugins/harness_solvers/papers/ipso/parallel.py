@@ -1,263 +1,167 @@
-"""IPSO on threads (Honjo, chapter 6). The three forms differ only in how threads learn of a new g."""
+"""IPSO on threads (Honjo, chapter 6). The three forms differ only in how threads learn of g."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from harness import Distances, Run, Solver, inline, kernel, routine
+from harness import Distances, Run, Solver, inline, kernel
 from harness_solvers.citations import HONJO
 from harness_solvers.kernels import threads as locks
-from harness_solvers.kernels.insertion import Bench, make_bench
-from harness_solvers.kernels.machine import add, load
+from harness_solvers.kernels.insertion.paths import Bench, make_bench
+from harness_solvers.kernels.insertion.strips import row
+from harness_solvers.kernels.machine import add
 from harness_solvers.kernels.team import Team, enter_python, leave_python
-from harness_solvers.kernels.threads import LINE
+from harness_solvers.kernels.tours import FAR
+from harness_solvers.papers.ipso import sharing
 from harness_solvers.papers.ipso.params import THESIS_SETTINGS, ParallelParams, SyncParams
-from harness_solvers.papers.ipso.swarm import (
-    P,
-    Swarm,
-    copy_best,
-    fly,
-    leader,
-    make_swarm,
-    remember,
-    report,
-)
+from harness_solvers.papers.ipso.sharing import Shared, Shelf, length_on, shelve
+from harness_solvers.papers.ipso.swarm import P, Swarm, fly, leader, make_swarm, remember, report
 
-_QUEUE = 4
-_FAR = 1 << 62
+_SYNCHRONOUS, _READ_WRITE_LOCK, _PRODUCER_CONSUMER = range(3)
 
 
-class Shelf(NamedTuple):
-    """Tours with their edge lengths. The length of tour i is at lengths[i * LINE]."""
+class Desk(NamedTuple):
+    """What one thread has to itself."""
 
-    tours: np.ndarray
-    edges: np.ndarray
-    lengths: np.ndarray
-
-
-class Shared(NamedTuple):
-    threads: int
-    baton: np.ndarray
-    tickets: np.ndarray
-    """Steps that are left in this slice. Threads draw them, so none waits for a slower one."""
-    lock: np.ndarray
-    """The barrier, the read-write lock or the version number of g."""
+    thread: int
+    first: int
+    stop: int
+    """It moves the particles in range(first, stop)."""
+    bench: Bench
     g: Shelf
-    queues: Shelf
-    sent: np.ndarray
-    received: np.ndarray
+    """Its copy of g, and a spare slot."""
 
 
-def _shelf(swarm: Swarm, count: int) -> Shelf:
-    best = [swarm.lengths[:, P].argmin()] * count
-    return Shelf(swarm.p[best], swarm.p_edges[best], np.repeat(swarm.lengths[best, P], LINE))
+class Slice(NamedTuple):
+    """The steps in range(start, stop), and how g is shared during them."""
+
+    start: int
+    stop: int
+    form: int
+    sync_interval: int
 
 
-def _solve(run: Run, advance: Any) -> None:
-    swarm, threads = make_swarm(run), min(run.threads, run.params.m)
-    shelves = _shelf(swarm, 1), _shelf(swarm, _QUEUE * threads)
-    together, (sent, received) = Team(threads), locks.counters(2 * threads).reshape(2, -1)
-    shared = Shared(
-        threads, together.baton, locks.counters(1), locks.counters(3), *shelves, sent, received
-    )
-    own = [(make_bench(run.instance), _shelf(swarm, 2), thread) for thread in range(threads)]
-    interval = getattr(run.params, "sync_interval", 1)
+@kernel
+def _work(d: Distances, swarm: Swarm, shared: Shared, desk: Desk, this: Slice) -> None:
+    leave_python(shared.baton)
+    consumes = this.form == _PRODUCER_CONSUMER and desk.thread == 0
+    step, held, last_sent = this.start, -1, FAR
+    slot = 1 if length_on(desk.g, 1) < length_on(desk.g, 0) else 0
+    while _has_a_step(shared, this, step):
+        # 1. Learn of g.
+        if this.form == _READ_WRITE_LOCK:
+            _read_under_lock(swarm, shared, desk)
+        elif this.form == _PRODUCER_CONSUMER:
+            if consumes:
+                sharing.consume(shared, swarm.n)
+            slot = sharing.read_without_waiting(shared, desk.g, slot, swarm.n)
+        elif step % this.sync_interval == 0:
+            held = _meet(swarm, shared, desk, held)
+
+        # 2. Move this thread's particles.
+        for i in range(desk.first, desk.stop):
+            fly(d, swarm, desk.bench, i, row(desk.g.tours, slot))
+            remember(swarm, i)
+            if consumes:
+                sharing.consume(shared, swarm.n)
+
+        # 3. With no meetings, tell the others of a better tour.
+        best = leader(swarm, desk.first, desk.stop)
+        if swarm.lengths[best, P] < min(last_sent, length_on(desk.g, slot)):
+            if this.form == _READ_WRITE_LOCK:
+                _write_under_lock(swarm, shared, best)
+            elif this.form == _PRODUCER_CONSUMER and sharing.send(swarm, best, shared, desk.thread):
+                last_sent = swarm.lengths[best, P]
+        step += 1
+    enter_python(shared.baton)
+
+
+@inline
+def _has_a_step(shared: Shared, this: Slice, step: int) -> bool:
+    if this.form == _SYNCHRONOUS:
+        return step < this.stop
+    return add(shared.tickets, 0, -1) > 0
+
+
+@inline
+def _meet(swarm: Swarm, shared: Shared, desk: Desk, held: int) -> int:
+    """Wait for all threads, and copy g unless it is still the p of `held`. Returns whose it is."""
+    locks.barrier(shared.lock, shared.threads)
+    best = leader(swarm, 0, len(swarm.lengths))
+    if best != held or swarm.lengths[best, P] != length_on(desk.g, 0):
+        shelve(swarm, best, desk.g, 0)
+    locks.barrier(shared.lock, shared.threads)
+    return best
+
+
+@inline
+def _read_under_lock(swarm: Swarm, shared: Shared, desk: Desk) -> None:
+    locks.lock_to_read(shared.lock)
+    if length_on(shared.g, 0) < length_on(desk.g, 0):
+        sharing.copy_slot(shared.g, 0, desk.g, 0, swarm.n)
+    locks.unlock_read(shared.lock)
+
+
+@inline
+def _write_under_lock(swarm: Swarm, shared: Shared, best: int) -> None:
+    locks.lock_to_write(shared.lock)
+    if swarm.lengths[best, P] < length_on(shared.g, 0):
+        shelve(swarm, best, shared.g, 0)
+    locks.unlock_write(shared.lock)
+
+
+def _solve(run: Run, form: int) -> None:
+    instance, threads = run.instance, min(run.threads, run.params.m)
+    swarm, together = make_swarm(run), Team(threads)
+    shared = sharing.make_shared(instance, swarm, threads, together.baton)
+    desks = [_make_desk(run, swarm, thread, threads) for thread in range(threads)]
+    sync_interval = getattr(run.params, "sync_interval", 1)
+
+    def work(this: Slice, thread: int) -> None:
+        _work(instance.distances, swarm, shared, desks[thread], this)
+
     with together:
-        for steps in run.slices():
-            shared.tickets[0] = steps * threads
-            job = partial(
-                advance,
-                run.instance.distances,
-                swarm,
-                shared,
-                run.steps - steps,
-                run.steps,
-                interval,
-            )
-            together(lambda thread, job=job: job(*own[thread]))  # type: ignore[misc]
+        for count in run.slices():
+            shared.tickets[0] = count * threads
+            together(partial(work, Slice(run.steps - count, run.steps, form, sync_interval)))
             report(run, swarm)
 
 
-@inline
-def _share(swarm: Swarm, shared: Shared, thread: int) -> tuple[int, int]:
-    m = len(swarm.x)
-    return m * thread // shared.threads, m * (thread + 1) // shared.threads
-
-
-@inline
-def _shelve(swarm: Swarm, i: int, shelf: Shelf, slot: int) -> None:
-    copy_best(swarm.p[i], swarm.p_edges[i], shelf.tours[slot], shelf.edges[slot], swarm.n)
-    shelf.lengths[slot * LINE] = swarm.lengths[i, P]
-
-
-@inline
-def _copy(source: Shelf, slot: int, target: Shelf, into: int, n: int) -> None:
-    copy_best(source.tours[slot], source.edges[slot], target.tours[into], target.edges[into], n)
-    target.lengths[into * LINE] = source.lengths[slot * LINE]
-
-
-@kernel
-def _synchronous(
-    d: Distances,
-    swarm: Swarm,
-    shared: Shared,
-    start: int,
-    stop: int,
-    interval: int,
-    bench: Bench,
-    mine: Shelf,
-    thread: int,
-) -> None:
-    leave_python(shared.baton)
-    first, last = _share(swarm, shared, thread)
-    held = -1
-    for step in range(start, stop):
-        if step % interval == 0:
-            locks.barrier(shared.lock, shared.threads)
-            best = leader(swarm, 0, len(swarm.x))
-            if best != held or swarm.lengths[best, P] != mine.lengths[0]:
-                _shelve(swarm, best, mine, 0)
-                held = best
-            locks.barrier(shared.lock, shared.threads)
-        for i in range(first, last):
-            fly(d, swarm, bench, i, mine.tours[0], mine.edges[0])
-            remember(swarm, i)
-    enter_python(shared.baton)
-
-
-@kernel
-def _read_write_lock(
-    d: Distances,
-    swarm: Swarm,
-    shared: Shared,
-    start: int,
-    stop: int,
-    interval: int,
-    bench: Bench,
-    mine: Shelf,
-    thread: int,
-) -> None:
-    leave_python(shared.baton)
-    first, last = _share(swarm, shared, thread)
-    while add(shared.tickets, 0, -1) > 0:
-        locks.lock_to_read(shared.lock)
-        if shared.g.lengths[0] < mine.lengths[0]:
-            _copy(shared.g, 0, mine, 0, swarm.n)
-        locks.unlock_read(shared.lock)
-        for i in range(first, last):
-            fly(d, swarm, bench, i, mine.tours[0], mine.edges[0])
-            remember(swarm, i)
-        best = leader(swarm, first, last)
-        if swarm.lengths[best, P] < mine.lengths[0]:
-            locks.lock_to_write(shared.lock)
-            if swarm.lengths[best, P] < shared.g.lengths[0]:
-                _shelve(swarm, best, shared.g, 0)
-            locks.unlock_write(shared.lock)
-    enter_python(shared.baton)
-
-
-@kernel
-def _producer_consumer(
-    d: Distances,
-    swarm: Swarm,
-    shared: Shared,
-    start: int,
-    stop: int,
-    interval: int,
-    bench: Bench,
-    mine: Shelf,
-    thread: int,
-) -> None:
-    leave_python(shared.baton)
-    first, last = _share(swarm, shared, thread)
-    slot, last_sent = int(mine.lengths[LINE] < mine.lengths[0]), _FAR
-    while add(shared.tickets, 0, -1) > 0:
-        if thread == 0:
-            _consume(shared, swarm.n)
-        slot = _read_without_waiting(shared, mine, slot, swarm.n)
-        for i in range(first, last):
-            fly(d, swarm, bench, i, mine.tours[slot], mine.edges[slot])
-            remember(swarm, i)
-            if thread == 0:
-                _consume(shared, swarm.n)
-        best, sent = leader(swarm, first, last), shared.sent[thread * LINE]
-        length = swarm.lengths[best, P]
-        if (
-            length < min(last_sent, mine.lengths[slot * LINE])
-            and sent < load(shared.received, thread * LINE) + _QUEUE
-        ):
-            _shelve(swarm, best, shared.queues, thread * _QUEUE + sent % _QUEUE)
-            add(shared.sent, thread * LINE, 1)
-            last_sent = length
-    enter_python(shared.baton)
-
-
-@routine
-def _consume(shared: Shared, n: int) -> None:
-    """Publish what is queued. The version number is odd while g is being written."""
-    for thread in range(shared.threads):
-        while shared.received[thread * LINE] < load(shared.sent, thread * LINE):
-            slot = thread * _QUEUE + shared.received[thread * LINE] % _QUEUE
-            if shared.queues.lengths[slot * LINE] < shared.g.lengths[0]:
-                add(shared.lock, 0, 1)
-                _copy(shared.queues, slot, shared.g, 0, n)
-                add(shared.lock, 0, 1)
-            add(shared.received, thread * LINE, 1)
-
-
-@inline
-def _read_without_waiting(shared: Shared, mine: Shelf, slot: int, n: int) -> int:
-    """Copy g to the spare slot, and return the slot to use: the old one if g changed under us."""
-    version = load(shared.lock, 0)
-    if version % 2 == 0 and shared.g.lengths[0] < mine.lengths[slot * LINE]:
-        _copy(shared.g, 0, mine, 1 - slot, n)
-        add(mine.lengths, 1, 0)  # A fence: the copy is complete before the version is read again.
-        if load(shared.lock, 0) == version:
-            return 1 - slot
-        mine.lengths[(1 - slot) * LINE] = _FAR
-    return slot
+def _make_desk(run: Run, swarm: Swarm, thread: int, threads: int) -> Desk:
+    m = run.params.m
+    first, stop = m * thread // threads, m * (thread + 1) // threads
+    g = sharing.make_shelf(run.instance, swarm, 2)
+    return Desk(thread, first, stop, make_bench(run.instance), g)
 
 
 def solve_sync(run: Run) -> None:
-    _solve(run, _synchronous)
+    _solve(run, _SYNCHRONOUS)
 
 
 def solve_rwl(run: Run) -> None:
-    _solve(run, _read_write_lock)
+    _solve(run, _READ_WRITE_LOCK)
 
 
 def solve_pc(run: Run) -> None:
-    _solve(run, _producer_consumer)
+    _solve(run, _PRODUCER_CONSUMER)
 
 
-_COMMON: dict[str, Any] = {
-    "paper": HONJO,
-    "step": "m particle moves",
-    "paper_settings": THESIS_SETTINGS,
-}
+_solver = partial(Solver, paper=HONJO, step="m particle moves", paper_settings=THESIS_SETTINGS)
 SOLVERS = [
-    Solver(
-        "ipso-sync",
-        solve_sync,
-        SyncParams,
-        description="IPSO on threads that meet to update g",
-        **_COMMON,
+    _solver(
+        "ipso-sync", solve_sync, SyncParams, description="IPSO on threads that meet to update g"
     ),
-    Solver(
+    _solver(
         "ipso-async-rwl",
         solve_rwl,
         ParallelParams,
         description="IPSO on threads that share g under a read-write lock",
         deterministic=False,
-        **_COMMON,
     ),
-    Solver(
+    _solver(
         "ipso-async-pc",
         solve_pc,
         ParallelParams,
         description="IPSO on threads that send better tours down a queue",
         deterministic=False,
-        **_COMMON,
     ),
 ]

@@ -1,7 +1,7 @@
 """IPSO's parameters, and defaults that follow the amount of work that the budget buys."""
 
 import math
-from typing import Any, Self
+from typing import Self
 
 import pydantic
 
@@ -11,12 +11,27 @@ from harness import Budget, Instance, Params, param
 THESIS_SETTINGS = {
     name: {"m": m, "c1": c1, "c2": c2}
     for name, m, c1, c2 in [
-        ("eil51", 128, 0.7, 0.05), ("kroA100", 64, 0.7, 0.05), ("kroA200", 64, 0.7, 0.05), ("tsp225", 32, 0.7, 0.05),
-        ("pr299", 32, 0.7, 0.05), ("pr439", 8, 0.7, 0.05), ("rat575", 16, 0.05, 0.9), ("d657", 4, 0.05, 0.9),
-        ("u724", 4, 0.05, 0.95), ("pr1002", 4, 0.05, 0.95),
+        ("eil51", 128, 0.7, 0.05), ("kroA100", 64, 0.7, 0.05), ("kroA200", 64, 0.7, 0.05),
+        ("tsp225", 32, 0.7, 0.05), ("pr299", 32, 0.7, 0.05), ("pr439", 8, 0.7, 0.05),
+        ("rat575", 16, 0.05, 0.9), ("d657", 4, 0.05, 0.9), ("u724", 4, 0.05, 0.95),
+        ("pr1002", 4, 0.05, 0.95),
     ]
 }  # fmt: skip
-_UNTIMED_SIZE = 32
+FOLLOW_P = {"c1": 0.7, "c2": 0.05}
+FOLLOW_G = {"c1": 0.025, "c2": 0.6}
+UNTIMED_PARTICLES, MOST_PARTICLES = 32, 1024
+
+# Fitted to tuned settings on 51 to 1,002 cities. studies/speed/refit.py.
+MOVE_SECONDS, MOVE_SECONDS_A_CITY = 6e-7, 3.3e-9
+AMPLE_SECONDS_AT_500_CITIES, AMPLE_POWER = 2, 2.4  # The power is of the cities.
+PARTICLES_FOLLOWING_P, FOLLOWING_P_POWER = 8, 0.8  # In an ample budget, and the power of budgets.
+PARTICLES_FOLLOWING_G = 60  # For each ample budget.
+STEPS_A_PAIR, SWARM_POWER = 0.45, 0.25  # The power is of the particles.
+
+
+def steps_to_converge(n: int, m: float) -> float:
+    """For a swarm that follows p. It ends better than one that follows g, if it has the steps."""
+    return STEPS_A_PAIR * n**2 / m**SWARM_POWER
 
 
 class IpsoParams(Params):
@@ -28,25 +43,25 @@ class IpsoParams(Params):
         None, 0, 1, log=True, tune=(0.01, 1), help="Longest path from g, as a share of the tour"
     )
 
-    def automatic(self, instance: Instance, budget: Budget) -> dict[str, Any]:
-        """Follow p if there are steps enough for that to converge, and otherwise g. docs/solvers/ipso.md has more."""
+    def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
+        """Follow p if there are steps enough for that to converge, and otherwise g."""
         n, threads = instance.n, getattr(self, "threads", 1)
         seconds = (budget.seconds or 0) * threads
-        plenty = seconds / (2 * (n / 500) ** 2.4)
-        fixed = self.m or (_UNTIMED_SIZE if budget.steps else 0)
+        ample_budgets = seconds / (AMPLE_SECONDS_AT_500_CITIES * (n / 500) ** AMPLE_POWER)
+        fixed = self.m or (UNTIMED_PARTICLES if budget.steps else 0)
         fewest = max(getattr(self, "k", 0) + 1, threads)
-        m = fixed or min(1024, max(3, fewest, 8 * plenty**0.8))
-        steps = budget.steps or seconds / (m * (6e-7 + 3.3e-9 * n))
-        if steps >= 0.45 * n**2 / m**0.25:
-            c1, c2 = 0.7, 0.05
-        else:
-            c1, c2, m = 0.025, 0.6, min(1024, 60 * plenty)
+
+        suited = PARTICLES_FOLLOWING_P * ample_budgets**FOLLOWING_P_POWER
+        m = fixed or min(MOST_PARTICLES, max(3, fewest, suited))
+        steps = budget.steps or seconds / (m * (MOVE_SECONDS + MOVE_SECONDS_A_CITY * n))
+        weights = FOLLOW_P
+        if steps < steps_to_converge(n, m):
+            weights, m = FOLLOW_G, min(MOST_PARTICLES, PARTICLES_FOLLOWING_G * ample_budgets)
+
         if fixed:  # Not rounded to the threads, or ipso-sync would no longer repeat ipso's search.
-            return {"m": max(fixed, fewest), "c1": c1, "c2": c2}
-        shares = max(
-            round(m / threads), math.ceil(max(2, fewest) / threads)
-        )  # As many for each thread.
-        return {"m": shares * threads, "c1": c1, "c2": c2}
+            return {"m": max(fixed, fewest), **weights}
+        each_thread = max(round(m / threads), math.ceil(max(2, fewest) / threads))
+        return {"m": each_thread * threads, **weights}
 
 
 class LocalParams(IpsoParams):
@@ -56,7 +71,8 @@ class LocalParams(IpsoParams):
     def _check_ring(self) -> Self:
         if self.m is not None and self.k != self.m - 1 and (self.k % 2 or self.k >= self.m):
             raise ValueError(
-                f"k={self.k} is not allowed: with m={self.m} it must be even and below m, or {self.m - 1}."
+                f"k={self.k} is not allowed: with m={self.m} it must be even and below m, "
+                f"or {self.m - 1}."
             )
         return self
 

@@ -2,7 +2,8 @@
 
 from harness import Distances, Run, Solver, inline, kernel
 from harness_solvers.citations import HONJO
-from harness_solvers.kernels.insertion import Bench, make_bench
+from harness_solvers.kernels.insertion.paths import Bench, make_bench
+from harness_solvers.kernels.insertion.strips import row
 from harness_solvers.kernels.tours import wrap
 from harness_solvers.papers.ipso.params import THESIS_SETTINGS, IpsoParams, LocalParams
 from harness_solvers.papers.ipso.swarm import P, Swarm, fly, leader, make_swarm, remember, report
@@ -20,14 +21,14 @@ def solve(run: Run) -> None:
 
 @kernel
 def advance(d: Distances, swarm: Swarm, bench: Bench, neighbours: int, steps: int) -> None:
-    m = len(swarm.x)
+    m = len(swarm.lengths)
     for _ in range(steps):
         g = leader(swarm, 0, m)
         for i in range(m):
             if neighbours < m - 1:
                 g = _ring_leader(swarm, i, neighbours // 2)
-            fly(d, swarm, bench, i, swarm.p[g], swarm.p_edges[g])
-        for i in range(m):  # Only now, so that all particles followed the bests of the step before.
+            fly(d, swarm, bench, i, row(swarm.p, g))
+        for i in range(m):  # Only now, so that all followed the bests of the step before.
             remember(swarm, i)
 
 
@@ -35,7 +36,7 @@ def advance(d: Distances, swarm: Swarm, bench: Bench, neighbours: int, steps: in
 def _ring_leader(swarm: Swarm, i: int, reach: int) -> int:
     best = i
     for offset in range(-reach, reach + 1):
-        other = wrap(i + offset, len(swarm.x))
+        other = wrap(i + offset, len(swarm.lengths))
         if swarm.lengths[other, P] < swarm.lengths[best, P]:
             best = other
     return best
