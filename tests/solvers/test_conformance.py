@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.api.check import check
+from harness.api import check
 from harness.solver.registry import Registry
 from support import data_path, held_karp, run, tsplib, two_cores
 
@@ -12,8 +12,12 @@ BUILT_IN = [
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_every_built_in_solver_passes_its_check(backend, name):
-    findings = list(check(Registry().choose(name), backend))
+def test_every_built_in_solver_passes_its_check(backend, name, monkeypatch):
+    choice = Registry().choose(name)
+    if not choice.solver.timed_only:  # Outside programs need the time to start.
+        monkeypatch.setattr(check, "_BUDGET", harness.Budget(0.15))
+        monkeypatch.setattr(check, "_BRIEF", harness.Budget(0.04))
+    findings = list(check.check(choice, backend))
     timed = ("keeps its budget", "keeps to its threads")  # A busy machine can fail these.
     assert [each for each in findings if each.outcome == "fail" and each.check not in timed] == []
 
@@ -67,6 +71,11 @@ def test_auto_finds_the_published_optima_of_the_samples(backend, file, optimum):
     assert (
         run(backend, "auto", data_path("..", "samples", f"{file}.tsp"), steps=600).length == optimum
     )
+
+
+def test_sa_finds_the_optimum_with_asymmetric_costs(backend):
+    matrix = np.random.default_rng(0).integers(100, 200, (10, 10))
+    assert run(backend, "sa", matrix, steps=300_000).length == held_karp(matrix)
 
 
 def test_no_solver_starts_from_the_order_of_the_file(backend):
