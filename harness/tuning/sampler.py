@@ -15,8 +15,8 @@ from harness.tuning import history
 from harness.tuning.space import Space
 from harness.tuning.target import Values
 
-RANDOM_TRIALS = 10
-"""TPE draws at random until this many have ended."""
+OPENING_TRIALS = 10
+"""TPE begins to learn once this many have ended."""
 _DRAWS = 8
 
 
@@ -29,19 +29,23 @@ class WarySampler(optuna.samplers.TPESampler):
 
     def __init__(self, seed: int, is_allowed: Callable[[Values], bool]) -> None:
         super().__init__(
-            seed=seed, n_startup_trials=RANDOM_TRIALS, multivariate=True, constant_liar=True
+            seed=seed, n_startup_trials=OPENING_TRIALS, multivariate=True, constant_liar=True
         )
         self._near_the_good = optuna.samplers.TPESampler(
-            seed=seed, n_startup_trials=RANDOM_TRIALS, multivariate=True, n_ei_candidates=1
+            seed=seed, n_startup_trials=OPENING_TRIALS, multivariate=True, n_ei_candidates=1
         )
+        self._anywhere = optuna.samplers.RandomSampler(seed)
         self._is_allowed = is_allowed
 
     def sample_relative(
         self, study: optuna.Study, trial: FrozenTrial, search_space: Space
     ) -> dict[str, object]:
-        values = super().sample_relative(study, trial, search_space)
         best_first = history.complete(study)
-        if not values or not best_first or self._is_safe(values, study, search_space):
+        if not best_first:  # TPE would take some of the failures for the good trials.
+            anywhere = self._anywhere.sample_independent
+            return {name: anywhere(study, trial, name, each) for name, each in search_space.items()}
+        values = super().sample_relative(study, trial, search_space)
+        if not values or self._is_safe(values, study, search_space):
             return values
         draw = self._near_the_good.sample_relative
         draws = [draw(study, trial, search_space) for _ in range(_DRAWS)]

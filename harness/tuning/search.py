@@ -17,7 +17,7 @@ from harness.engine.plan import Job
 from harness.errors import InputError
 from harness.tuning import history
 from harness.tuning.race import Race
-from harness.tuning.sampler import RANDOM_TRIALS, WarySampler
+from harness.tuning.sampler import OPENING_TRIALS, WarySampler
 from harness.tuning.space import Space, rounded
 from harness.tuning.target import Target, Values, failed
 
@@ -98,9 +98,9 @@ class Search:
     def _may_ask(self) -> bool:
         if self._asked >= self._trials:
             return False
-        if self._waiting or self._asked < RANDOM_TRIALS:
+        if self._waiting or self._asked < OPENING_TRIALS:
             return True  # No result would change this one.
-        return self._ended >= RANDOM_TRIALS and len(self._live) < most_at_once(self._trials)
+        return self._ended >= OPENING_TRIALS and len(self._live) < most_at_once(self._trials)
 
     def _ask(self) -> None:
         if self._waiting:

@@ -57,6 +57,19 @@ def _rounded(value: object, allowed: BaseDistribution) -> object:
     return min(max(round(value, decimals), allowed.low), allowed.high)
 
 
+def spread(space: Space, count: int) -> list[Values]:
+    """A Latin hypercube: each parameter has a value in each of `count` equal parts of its range."""
+    rng, columns = random.Random(0), []
+    for allowed in space.values():
+        levels = _levels(allowed, 2 * count + 1)
+        if len(levels) == 2 * count + 1:
+            levels = levels[1::2]  # The middle of each part.
+        places = [place * len(levels) // count for place in rng.sample(range(count), count)]
+        columns.append([levels[place] for place in places])
+    rows = zip(*columns, strict=True)
+    return [rounded(dict(zip(space, row, strict=True)), space) for row in rows]
+
+
 def grid(space: Space, most: int) -> list[Values]:
     """The finest even grid of at most `most` points, or a random part of the coarsest."""
 

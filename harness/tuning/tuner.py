@@ -12,8 +12,9 @@ from harness.solver.budget import Budget, whole
 from harness.solver.registry import Choice
 from harness.tuning import guideline, history
 from harness.tuning.progress import Finalist, Progress, Tour
+from harness.tuning.sampler import OPENING_TRIALS
 from harness.tuning.search import Search
-from harness.tuning.space import Space, grid, rounded, search_space
+from harness.tuning.space import Space, grid, rounded, search_space, spread
 from harness.tuning.target import WIDEST, NoResult, Target, Values, failed
 
 STRATEGIES = ("tpe", "grid", "guideline")
@@ -101,6 +102,7 @@ def find_winner(target: Target, effort: Effort, progress: Progress) -> Choice:
                 Search(target, study, space, points, len(points)).run()
             else:
                 first = [_within(space, values) for values in known_values]
+                first += spread(space, max(1, min(effort.trials, OPENING_TRIALS) - len(first)))
                 Search(target, study, space, first, effort.trials).run()
         finally:
             progress.trials = history.finished(study)

@@ -14,7 +14,7 @@ SECONDS, SEEDS = 2, 3
 
 if __name__ == "__main__":
     results = harness.compare(sys.argv[1:] or SOLVERS, INSTANCES, budget=SECONDS, seeds=SEEDS)
-    runs = results.runs
+    runs = results.runs.query("status != 'skipped'")
     print(runs.groupby(["instance", "solver"]).gap_percent.mean().unstack().loc[INSTANCES].round(2))
     print(
         f"Worst gap: {runs.gap_percent.max():.2f}%. Runs with no tour: {runs.length.isna().sum()}."

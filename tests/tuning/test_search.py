@@ -9,7 +9,7 @@ import pytest
 
 import harness
 from harness.tuning.race import Race
-from harness.tuning.space import grid, rounded
+from harness.tuning.space import grid, rounded, spread
 from simulated import simulated, solver
 
 
@@ -123,6 +123,14 @@ def test_a_cold_search_never_sees_the_defaults_or_the_papers_setting(cold):
     assert (paper in searched, {"x": 0.2, "y": 0.5} in searched) == (not cold, not cold)
     relation = "is worse than" if cold else "is the same as"
     assert f"{relation} the paper's setting" in tuning.verdict
+
+
+def test_the_first_trials_cover_every_range():
+    kinds = optuna.distributions
+    space = {"x": kinds.FloatDistribution(0, 1), "on": kinds.CategoricalDistribution([True, False])}
+    points = spread(space, 10)
+    assert sorted(int(10 * point["x"]) for point in points) == list(range(10))
+    assert sum(point["on"] for point in points) == 5
 
 
 def test_a_grid_over_many_parameters_is_a_sample_of_distinct_points():

@@ -54,7 +54,7 @@ class Parameter(Table):
             raise ValueError("log = true needs a low above 0")
 
     @property
-    def kind(self) -> Any:
+    def kind(self) -> object:
         """The annotation of its field."""
         if self.choices is not None:
             return Literal[tuple(self.choices)]
