@@ -13,13 +13,14 @@ from harness import Neighbours, inline, kernel, routine
 from harness_solvers.kernels import lk, rng
 from harness_solvers.kernels.candidates import edges_of
 from harness_solvers.kernels.graph import BARRED, NO_MATE, Graph, cost
-from harness_solvers.kernels.machine import add
+from harness_solvers.kernels.machine import add, move
 from harness_solvers.kernels.ring import read
 from harness_solvers.kernels.team import enter_python, leave_python
 from harness_solvers.kernels.tours import at, wide
 
 _LEVELS_A_DOUBLING = 32
 _NONE = -1
+_WINDOW = 300  # Ends that the walk looks at on each side. Large graphs are in spatial order.
 
 
 class Greedy(NamedTuple):
@@ -37,7 +38,7 @@ class Greedy(NamedTuple):
     other_end: np.ndarray
     """By end of a path: its other end."""
     loose: np.ndarray
-    """The ends of the paths that the walk has not reached."""
+    """The ends of the paths that the walk has not reached, in rising order."""
 
 
 def make_greedy(near: Neighbours, noise: float) -> Greedy:
@@ -129,13 +130,27 @@ def _string_paths(graph: Graph, greedy: Greedy, tour: np.ndarray, stream: np.nda
             tour[at(filled)] = node
             filled += 1
             node, last = wide(links[at(node), 0] ^ links[at(node), 1] ^ last), node
-        nearest, least, kept = _NONE, BARRED, 0
-        for k in range(count):
-            end = wide(loose[at(k)])
-            if end != entry and end != last:
-                loose[at(kept)] = end
-                kept += 1
-                price = cost(graph, last, end)
-                if price < least:
-                    nearest, least = end, price
-        entry, count = nearest, kept
+        count, place = _remove(loose, count, entry)
+        if last != entry:
+            count, place = _remove(loose, count, last)
+        least = 2 * BARRED
+        for k in range(max(0, place - _WINDOW), min(count, place + _WINDOW)):
+            price = cost(graph, last, wide(loose[at(k)]))
+            if price < least:
+                entry, least = wide(loose[at(k)]), price
+        if least == BARRED:  # In a directed graph, that path can only be entered at its other end.
+            entry = wide(greedy.other_end[entry])
+
+
+@inline
+def _remove(items: np.ndarray, count: int, item: int) -> tuple[int, int]:
+    """Take an item out of the first `count`, which are sorted. Returns the count, and its place."""
+    low, high = 0, count - 1
+    while low < high:
+        middle = (low + high) // 2
+        if items[at(middle)] < item:
+            low = middle + 1
+        else:
+            high = middle
+    move(items, low, items, low + 1, count - low - 1)
+    return count - 1, low

@@ -5,11 +5,10 @@ import numpy as np
 from harness import Run
 from harness_solvers.kernels.graph import Graph, city_tour
 from harness_solvers.kernels.team import Team
-from harness_solvers.reference.auto.params import AutoParams
 
 
 class Effort:
-    def __init__(self, run: Run[AutoParams], team: Team, graph: Graph, names: np.ndarray) -> None:
+    def __init__(self, run: Run, team: Team, graph: Graph, names: np.ndarray) -> None:
         """`names` holds the run's number for each of the graph's cities."""
         self.run, self.team = run, team
         self.best = np.arange(len(graph.cities), dtype=np.int32)

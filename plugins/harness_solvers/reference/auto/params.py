@@ -4,7 +4,7 @@ from typing import Literal
 
 from harness import Budget, Instance, Params, param
 
-USUAL_SHARE = 0.35  # Breeding and kicks take about twice as long as the start tours, on any CPU.
+LARGE_CITIES = 6000  # Above this a child is dear, so it pays to start from better tours.
 
 
 class AutoParams(Params):
@@ -14,9 +14,11 @@ class AutoParams(Params):
     share: float | None = param(
         None, 0.01, 0.9, help="The most of the time left that goes on a new population"
     )
-    noise: float = param(2.0, 0, 10, tune=(0.1, 10), help="How much the greedy start tours differ")
-    depth: int = param(
-        1, 1, 50, log=True, tune=(1, 10), help="3-opt moves in a chain, for those tours"
+    noise: float | None = param(
+        None, 0, 10, tune=(0.1, 10), help="How much the greedy start tours differ"
+    )
+    depth: int | None = param(
+        None, 1, 50, log=True, tune=(1, 10), help="3-opt moves in a chain, for those tours"
     )
     candidates: int = param(
         10, 4, 32, tune=(4, 12), help="Neighbours that a move may add an edge to"
@@ -30,4 +32,7 @@ class AutoParams(Params):
     threads: int = param(1, 1, 256, help="Threads that share each population")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
-        return {"method": "eax", "share": USUAL_SHARE}
+        # The share is that of the start tours in a population's whole work, so any CPU has it.
+        if instance.n > LARGE_CITIES:
+            return {"method": "eax", "share": 0.42, "noise": 0.7, "depth": 3}
+        return {"method": "eax", "share": 0.3, "noise": 2.0, "depth": 1}

@@ -5,6 +5,7 @@ whatever gains from one of them, and gives nothing back. So there is always a go
 and the population stays free to find a better basin. Only at the end does the champion join it.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -20,6 +21,9 @@ _START_BATCH_NODES, _BREEDING_BATCH_NODES = 30_000, 200_000
 _LIKELY = 2  # A node's first edges in the ranking, which start no long chain.
 _REACH = 200  # Places from a cut within which subtours are joined.
 _CLOSING_IN = 0.1  # It is progress if the mean length makes up this share of its way to the best.
+_HURRY = 0.3  # With this share of the breeding time so far left, the champion takes more:
+_HURRIED_SUITORS = 6  # from this many tours, each generation.
+_BLOCK_GENERATIONS = 1  # At most, for each tour. On a large graph they find small gains for ever.
 _BLOCKS_STALL, _CHAMPION_STALL = 0.6, 0.4  # The later stages' shares of `stall`.
 
 
@@ -52,6 +56,10 @@ class Nursery:
             self.seconds_a_tour = (run.elapsed - began) / done
         return tours[:done]
 
+    def top_up(self, tours: np.ndarray, count: int) -> np.ndarray:
+        """These tours, cut or added to so that there are `count`."""
+        return np.concatenate([tours[:count], self.make(max(0, count - len(tours)))])
+
     def _fill(self, tours: np.ndarray, seeds: np.ndarray) -> None:
         team, turn = self._effort.team, threads.counters(1)
         job = tours, seeds, turn, team.baton
@@ -70,6 +78,7 @@ class Population:
         self._effort, self._graph = effort, graph
         run, team = effort.run, effort.team
         self._size, n = orders.shape
+        self._began = run.elapsed
         self._tours = blank_tours(n, self._size + 1, np.int64)
         self._lengths = self._tours.length[:, 0]
         rows = np.array_split(np.arange(self._size), run.threads)
@@ -106,14 +115,25 @@ class Population:
         """Breed until `stall` generations in a row make no progress."""
         own, stalled = self._lengths[:-1], 0
         best, mean, record = own.min(), own.mean(), self._lengths.min()
-        while stalled < stall and own.max() > best and not self._effort.run.done:
+        left = _BLOCK_GENERATIONS * self._size if by_blocks else math.inf
+        while left and stalled < stall and own.max() > best and not self._effort.run.done:
+            left -= 1
             self._generation(by_blocks)
+            if self._effort.run.remaining < _HURRY * (self._effort.run.elapsed - self._began):
+                self._feed_champion()
             old_best, old_mean, best, mean = best, mean, own.min(), own.mean()
             has_progressed = best < old_best or old_mean - mean > _CLOSING_IN * (old_mean - best)
             stalled = 0 if has_progressed else stalled + 1
             if min(best, self._lengths[-1]) < record:
                 record = self._lengths.min()
                 offer(self._tours.order[self._lengths.argmin()])
+
+    def _feed_champion(self) -> None:
+        """The time may end before the population converges, so take from its best tours now."""
+        suitors = np.argsort(self._lengths[:-1])[:_HURRIED_SUITORS]
+        nobody = suitors[:0], suitors[:0]
+        others = [nobody] * (self._effort.run.threads - 1)
+        self._breed([(np.full_like(suitors, self._size), suitors), *others], False)
 
     def _generation(self, by_blocks: bool) -> None:
         """Cross each tour with the next on a shuffled ring.

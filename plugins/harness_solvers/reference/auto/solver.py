@@ -13,12 +13,12 @@ from harness_solvers.reference import chained_lk
 from harness_solvers.reference.auto.effort import Effort
 from harness_solvers.reference.auto.guide import Guide
 from harness_solvers.reference.auto.opening import open_directed, open_symmetric
-from harness_solvers.reference.auto.params import USUAL_SHARE, AutoParams
+from harness_solvers.reference.auto.params import LARGE_CITIES, AutoParams
 from harness_solvers.reference.auto.polish import polish
 from harness_solvers.reference.auto.population import Nursery, Population
 
 _FEWEST_TOURS, _FIRST_TOURS, _MOST_TOURS = 5, 24, 512
-_GROWTH = 2
+_GROWTH = 1.5
 _MOST_NODES = 8_000_000  # In all of a population's tours, at 36 bytes each.
 _REGION_NODES = 110_000  # A larger graph is bred a region at a time.
 _RENUMBER_ABOVE = 1400  # Cities. Smaller instances have a table, which would be built again.
@@ -62,7 +62,7 @@ class _Rounds:
     def run(self) -> None:
         effort, guide, run = self._effort, self._guide, self._effort.run
         largest = min(_MOST_TOURS, _MOST_NODES // min(self._n, _REGION_NODES))
-        size = _FIRST_TOURS
+        size = _FEWEST_TOURS if self._n > LARGE_CITIES else _FIRST_TOURS
         while not run.done:
             ranking = guide.ranking(max(_JOIN_EDGES, run.params.candidates))
             if self._points is None or self._n <= _REGION_NODES:
@@ -74,12 +74,12 @@ class _Rounds:
             near = candidates.priced(guide.graph, ranking[:, : run.params.candidates])
             polish(effort, guide.graph, near, _KICKS_A_NODE * bred * self._n if bred else math.inf)
             guide.learn(effort.best)
-            size = min(largest, _GROWTH * size)
+            size = min(largest, max(_FIRST_TOURS, round(_GROWTH * size)))
 
     def _fitted(self, size: int, largest: int, seconds_a_tour: float) -> int:
         """`size`, or all that the time left allows if no larger population could follow it."""
         run = self._effort.run
-        affordable = (run.params.share or USUAL_SHARE) * run.remaining / max(seconds_a_tour, 1e-9)
+        affordable = run.params.share * run.remaining / max(seconds_a_tour, 1e-9)
         if affordable >= (1 + _GROWTH) * size:
             return size
         return min(largest, int(affordable))
@@ -88,13 +88,13 @@ class _Rounds:
         """Returns the size of the population, or 0 if there was no time for one."""
         effort, graph = self._effort, self._guide.graph
         nursery = Nursery(effort, graph, ranking)
-        if len(self._start_tours) >= size:  # Earlier start tours serve again, while sizes grow.
-            self._start_tours = self._start_tours[:0]
-        orders = np.concatenate([nursery.make(2 * effort.run.threads), self._start_tours])
+        orders = nursery.make(2 * effort.run.threads)
         size = self._fitted(size, largest, nursery.seconds_a_tour)
         if size < _FEWEST_TOURS:
             return 0
-        orders = np.concatenate([orders[:size], nursery.make(max(0, size - len(orders)))])
+        if len(self._start_tours) < size:  # Earlier start tours serve again, while sizes grow.
+            orders = np.concatenate([orders, self._start_tours])
+        orders = nursery.top_up(orders, size)
         if not effort.run.expired:
             population = Population(effort, graph, ranking, orders, effort.best)
             self._guide.learn(population.converge(effort.offer))
@@ -116,7 +116,7 @@ class _Rounds:
             bred = self._fitted(size, largest, nursery.seconds_a_tour * (len(parts) - done))
             if bred < _FEWEST_TOURS:
                 return 0
-            orders = np.concatenate([orders[:bred], nursery.make(max(0, bred - len(orders)))])
+            orders = nursery.top_up(orders, bred)
             if run.expired:
                 break
             as_it_is = np.arange(len(region.places), dtype=np.int32)
