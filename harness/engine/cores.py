@@ -66,6 +66,11 @@ def cpu_quota(
     return quota
 
 
+def too_few_cores(threads: int, cores: int) -> str:
+    there_are = "there is 1 core" if cores == 1 else f"there are {cores} cores"
+    return f"it needs {threads} threads, and {there_are}"
+
+
 def sysctl(name: str) -> str:
     """A fact about a Mac, or nothing."""
     with suppress(OSError):

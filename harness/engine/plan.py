@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from harness.engine.cores import too_few_cores
 from harness.engine.job import Setting
-from harness.engine.pool import too_few_cores
 from harness.errors import InputError
 from harness.problem.instance import Instance
 from harness.problem.load import known_optimum

@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
 from harness.engine import machine
-from harness.engine.cores import layout
+from harness.engine.cores import layout, too_few_cores
 from harness.engine.job import Limits, Result, Setting
 from harness.engine.process.slot import Slot, Stopped
 from harness.engine.process.supervisor import Supervisor
@@ -102,11 +102,6 @@ class Pool:
         if set(spare) <= set(fast):
             return None
         return fast if set(lent) <= set(fast) else best + spare
-
-
-def too_few_cores(threads: int, cores: int) -> str:
-    there_are = "there is 1 core" if cores == 1 else f"there are {cores} cores"
-    return f"it needs {threads} threads, and {there_are}"
 
 
 class LocalBackend:
