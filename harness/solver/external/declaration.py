@@ -80,9 +80,10 @@ def solvers(text: bytes, here: Path) -> list[Solver]:
 def _decoded(text: bytes) -> str:
     is_utf16 = text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return text.decode("utf-16" if is_utf16 else "utf-8-sig")
+        decoded = text.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         raise InputError("It is in a legacy encoding. Save the file as UTF-8.") from None
+    return re.sub(r"\r\n?", "\n", decoded)
 
 
 def _check_name(name: str, parameter: Parameter) -> None:

@@ -62,11 +62,13 @@ class Workspace:
         path.write_text(text, encoding="utf-8")
         return path
 
-    def call(self, command: Sequence[Word], tour_format: TourFormat = "cities") -> None:
+    def call(
+        self, command: Sequence[Word], tour_format: TourFormat = "cities", *, quiet: bool = False
+    ) -> None:
         """Run a program until it ends or the run does, and offer each version of `tour_file`.
 
         No shell reads the command. Whatever the program started ends with it. An exit code other
-        than 0 raises RuntimeError.
+        than 0 raises RuntimeError. `quiet` drops its standard output, but not its errors.
         """
         if self._run.expired:
             return
@@ -75,8 +77,9 @@ class Workspace:
             raise RuntimeError(f"{program} was rebuilt while the command ran. Run it again.")
         words = [str(word) for word in command]
         tours = _TourFile(self.tour_file, tour_format, self._run)
+        output = subprocess.DEVNULL if quiet else None
         process = subprocess.Popen(
-            words, cwd=self.folder, stdin=subprocess.DEVNULL, process_group=0
+            words, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=output, process_group=0
         )
         try:
             self._follow(process, tours, Path(words[0]).name)

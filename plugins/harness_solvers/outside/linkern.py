@@ -77,7 +77,7 @@ def _leg(program: Executable, space: Workspace, run: Run[LinkernParams], limit: 
     if space.tour_file.exists():
         options["-Y"] = space.tour_file.name
     words = [word for option in options.items() for word in option]
-    space.call([program, "-Q", *words, space.instance_file.name], "edges")
+    space.call([program, "-Q", *words, space.instance_file.name], "edges", quiet=True)
     return max(0.0, run.elapsed - began - limit)
 
 

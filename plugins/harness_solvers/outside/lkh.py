@@ -141,7 +141,7 @@ def _call(program: Executable, space: Workspace, run: Run, settings: dict[str, o
     seed = run.rng.integers(1, _ENDLESS)
     keywords = {**files, **settings, "SEED": seed, "TRACE_LEVEL": 0}
     text = "".join(f"{keyword} = {value}\n" for keyword, value in keywords.items())
-    space.call([program, space.write("settings.par", text)])
+    space.call([program, space.write("settings.par", text)], quiet=True)
 
 
 def solver() -> Solver:
