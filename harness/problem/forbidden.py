@@ -15,6 +15,11 @@ _MOST_MARKERS = 3  # How many different huge numbers one matrix may use.
 
 def find_forbidden(costs: np.ndarray) -> float | None:
     """The lowest cost that marks an edge as forbidden, or None if every edge is allowed."""
+    return min(filter(None, (_lowest_mark(costs), _lowest_beyond_a_gap(costs))), default=None)
+
+
+def _lowest_mark(costs: np.ndarray) -> float | None:
+    """Of inf, and the few highest costs if they stand far above the rest."""
     lowest = None
     top = float(costs.max())
     if top == math.inf:
@@ -53,6 +58,34 @@ def dear_cost(costs: np.ndarray, lowest: float) -> float:
     dearest_exits = costs.max(axis=1, where=costs < lowest, initial=0)
     longest_tour = float(dearest_exits.sum(dtype=np.float64))
     return longest_tour + (float(dearest_exits.max()) or 1.0)
+
+
+def _lowest_beyond_a_gap(costs: np.ndarray) -> float | None:
+    """Of many different huge costs, such as a penalty added to each real one.
+
+    The costs below the gap must join all cities, or else it only parts clusters that are far apart.
+    """
+    top = costs.max()
+    level = float(costs[0].min(where=costs[0] > 0, initial=top))
+    while 0 < level * _HUGE_RATIO <= top and level < math.inf:
+        higher = _highest_below(costs, level * _HUGE_RATIO)
+        if higher <= level:
+            higher = float(costs.min(where=costs > level, initial=top))
+            if _joins_all(costs, level):
+                return higher
+        level = higher
+    return None
+
+
+def _joins_all(costs: np.ndarray, most: float) -> bool:
+    reached = np.zeros(len(costs), bool)
+    reached[0] = True
+    waiting = [0]
+    while waiting:
+        new = (costs[waiting.pop()] <= most) & ~reached
+        reached |= new
+        waiting += np.flatnonzero(new).tolist()
+    return bool(reached.all())
 
 
 def _highest_below(costs: np.ndarray, limit: float) -> float:

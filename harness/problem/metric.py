@@ -57,7 +57,7 @@ def distance(distances: Distances, a: City, b: City) -> int:
 
 
 @overload(distance, jit_options={**OPTIONS, "forceinline": True}, strict=False)
-def _compile_distance(distances: types.Type, a: types.Type, b: types.Type) -> Callable[..., Any]:
+def _compile_distance(distances: types.Type, a: types.Type, b: types.Type) -> Callable[..., object]:
     if isinstance(distances, types.Array):
         return lambda distances, a, b: np.int64(distances[np.uint64(a), np.uint64(b)])
     return lambda distances, a, b: _computed(distances, np.uint64(a), np.uint64(b))
@@ -99,7 +99,7 @@ def _computed(metric: Metric, a: City, b: City) -> np.int64:
 
 
 @routine
-def _between(kind: int, points: np.ndarray, a: Any, b: Any) -> float:
+def _between(kind: int, points: np.ndarray, a: City, b: City) -> float:
     """The distance in the instance's own units, before the last rounding to a whole number."""
     if a == b:
         return 0.0

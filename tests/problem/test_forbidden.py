@@ -40,6 +40,14 @@ def test_real_costs_keep_their_precision_beside_a_forbidden_edge(whole, mark):
     assert instance.length(range(9)) > 3 * optimum
 
 
+def test_a_penalty_on_top_of_each_cost_forbids_too():
+    matrix = costs(whole=False)
+    matrix[:3, 3:6] += 1e9
+    instance = Instance.from_matrix(matrix)
+    assert held_karp(instance.matrix) / instance.scale == pytest.approx(held_karp(matrix), rel=1e-6)
+    assert instance.uses_forbidden(range(9)) and not instance.uses_forbidden(range(8, -1, -1))
+
+
 def test_far_clusters_are_not_forbidden_edges():
     points = np.random.default_rng(0).uniform(0, 10, (8, 2))
     points[4:] += 1e6

@@ -32,6 +32,7 @@ NAMED = rows("T{i},{x},{y}", "name,x,y\n")
         rows("{x} {y}"),
         rows("{i}\t{x}\t{y}"),
         rows("{i}\t{x} {y}"),
+        rows("{i}\t{x}\t{y}", "Problem A\n"),
         rows("{x} {y} St Ives"),
         rows("St Ives {x} {y}", "name x y\n"),
         rows("{x}, {y}"),

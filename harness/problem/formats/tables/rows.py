@@ -13,6 +13,7 @@ from harness.errors import InputError
 from harness.problem.formats.decoding import plain
 from harness.problem.formats.tables import cells as cell_kinds
 from harness.problem.formats.tables.cells import count_coordinates, is_coordinate, is_number
+from harness.problem.formats.tables.headings import names_coordinates
 from harness.problem.limits import MAX_EXPLICIT, MIN_CITIES
 
 SPACES = " "
@@ -177,7 +178,7 @@ def _is_remark(line: str) -> bool:
 def _split(line: str, delimiter: str) -> list[str]:
     if len(line) > 4 * MAX_EXPLICIT and _too_wide(line, delimiter):
         raise InputError(f"it has more values than the limit of {MAX_EXPLICIT:,} for a matrix")
-    if delimiter == SPACES or (delimiter == "\t" and "\t" not in line):
+    if delimiter == SPACES or (delimiter == "\t" and _has_spaces_for_tabs(line)):
         if '"' not in line:
             return _words(line)
         line, delimiter = " ".join(line.split()), " "
@@ -186,6 +187,14 @@ def _split(line: str, delimiter: str) -> list[str]:
     else:
         cells = line.split(delimiter)
     return list(map(str.strip, cells))
+
+
+def _has_spaces_for_tabs(line: str) -> bool:
+    """Whether a line with no tab is a row or a header all the same, and not a title."""
+    if "\t" in line:
+        return False
+    words = line.split()
+    return all(map(is_number, words[-2:])) or names_coordinates(words)
 
 
 def _words(line: str) -> list[str]:
