@@ -10,7 +10,7 @@ from harness.errors import InputError, suggest
 from harness.problem.formats.any_table import read_table
 from harness.problem.formats.decoding import NoInstance
 from harness.problem.formats.reading import Found, Reading, how_to_say
-from harness.problem.formats.tables.rows import Table, table_of_values
+from harness.problem.formats.tables.rows import Table, table_of_text, table_of_values
 from harness.problem.limits import MAX_CELLS, check_bytes
 
 
@@ -20,7 +20,7 @@ def read_workbook(file: IO[bytes], archive: zipfile.ZipFile, reading: Reading, n
     found, failures = {}, []
     for title, table in _sheets(file, reading.sheet).items():
         try:
-            found[title] = read_table(table, reading, name)
+            found[title] = read_table(_split_if_pasted(table), reading, name)
         except InputError as error:
             failures.append(type(error)(f"Sheet {title!r}: {error}"))
     damaged = [failure for failure in failures if not isinstance(failure, NoInstance)]
@@ -33,6 +33,16 @@ def read_workbook(file: IO[bytes], archive: zipfile.ZipFile, reading: Reading, n
     if damaged:
         raise InputError(f"{damaged[0]} Sheet {title!r} can be read. {how}")
     return replace(found[title], understood=f"sheet {title!r}, {found[title].understood}")
+
+
+def _split_if_pasted(table: Table) -> Table:
+    """Text that was pasted into a sheet has a whole line in each cell of the first column."""
+    if any(row.width > 1 for row in table.rows):
+        return table
+    lines = [""] * table.rows[-1].line
+    for row in table.rows:
+        lines[row.line - 1] = row.cells[0]
+    return table_of_text("\n".join(lines))
 
 
 def _sheets(file: IO[bytes], chosen: str) -> dict[str, Table]:

@@ -78,6 +78,8 @@ def test_one_of_several_arrays_or_sheets_must_be_chosen(saved):
     assert len(harness.load_set(f"{arrays}:array=test")) == 2
     points, notes = [["x", "y"], *SET[0].round(6).tolist()], [["Made in 2024"]]
     assert harness.load_instance(saved(workbook(Notes=notes, Towns=points))).n == 7
+    pasted = [[f"{x},{y}"] for x, y in points]
+    assert harness.load_instance(saved(workbook(Towns=pasted))).coords.tolist() == points[1:]
     book = saved(workbook(All=points, Few=points[:5]))
     with pytest.raises(InputError, match="'All', 'Few'.*sheet="):
         harness.load_instance(book)
