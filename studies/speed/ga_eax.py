@@ -27,7 +27,14 @@ def solve(run: harness.Run) -> None:
     optimum = entry.optimum if entry else -1
     seed = run.rng.integers(1, 10**9)
     with harness.Workspace(run) as space:
-        words = [space.instance_file.name, POPULATION, CHILDREN, optimum, math.ceil(run.remaining)]
+        text = space.instance_file.read_text().replace(": ", " : ")  # It needs both spaces.
+        words = [
+            space.write("spaced.tsp", text).name,
+            POPULATION,
+            CHILDREN,
+            optimum,
+            math.ceil(run.remaining),
+        ]
         reader, writer = pty.openpty()  # To a terminal, it prints each line at once.
         command = [str(word) for word in [PROGRAM, *words, seed]]
         with subprocess.Popen(command, cwd=space.folder, stdout=writer) as process:

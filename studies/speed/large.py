@@ -13,36 +13,28 @@ import harness
 def once(solver: str, instance: str, budget: float) -> None:
     found = harness.solve(solver, instance, budget=budget)
     assert found.gap_percent is not None, found.message
-    print(
-        f"{solver} on {instance} in {budget} s: {found.gap_percent:.2f}%, {found.peak_memory / 1e6:.0f} MB",
-        flush=True,
-    )
+    figures = f"{found.gap_percent:.2f}%, {found.peak_memory / 1e6:.0f} MB"
+    print(f"{solver} on {instance} in {budget} s: {figures}", flush=True)
 
 
 def chained_lk() -> None:
-    harness.solve(
-        "chained-lk", "uniform:10000", budget=0.5
-    )  # Compiling would count toward the memory.
+    # Compile first, or that would count toward the memory.
+    harness.solve("chained-lk", "uniform:10000", budget=0.5)
     once("chained-lk", "pla85900", 20)
-    figures = []
-    for n in (100_000, 1_000_000):
-        run = harness.compare("chained-lk", f"uniform:{n}", steps=1, seeds=1).details.iloc[0]
-        times = [
-            json.loads(run.series)[f"{which} local optimum (s)"][0][2]
-            for which in ("first", "full-depth")
-        ]
-        figures.append([*times, run.peak_memory / 1e6])
-        print(
-            "uniform:{}: first local optimum {:.1f} s, at full depth {:.1f} s, {:.0f} MB".format(
-                n, *figures[-1]
-            )
-        )
-    print(
-        "Growth: {:.1f}, {:.1f} and {:.1f} times".format(
-            *(b / a for a, b in zip(*figures, strict=True))
-        ),
-        flush=True,
-    )
+    smaller, larger = descents(100_000), descents(1_000_000)
+    growth = [after / before for before, after in zip(smaller, larger, strict=True)]
+    print("Growth: {:.1f}, {:.1f} and {:.1f} times".format(*growth), flush=True)
+
+
+def descents(n: int) -> tuple[float, float, float]:
+    """The seconds to the first local optimum and to the one at full depth, and the megabytes."""
+    run = harness.compare("chained-lk", f"uniform:{n}", steps=1, seeds=1).details.iloc[0]
+    series = json.loads(run.series)
+    [(_, _, first)] = series["first local optimum (s)"]
+    [(_, _, full)] = series["full-depth local optimum (s)"]
+    megabytes = run.peak_memory / 1e6
+    print(f"uniform:{n}: {first:.1f} s, at full depth {full:.1f} s, {megabytes:.0f} MB")
+    return first, full, megabytes
 
 
 def threads() -> None:

@@ -66,7 +66,11 @@ def run(
     )
     for warning in results.run_warnings:
         print(warning)
-    results.details.to_pickle(FOLDER / f"{part}.pickle")
+    runs = results.details
+    is_broken = runs.length.isna() & (runs.seconds < runs.budget_seconds / 2)
+    if len(broken := runs[is_broken & (runs.status != "skipped")]):  # It must not pass for a miss.
+        raise SystemExit(f"{broken.solver.iloc[0]} failed on {broken.instance.iloc[0]}.")
+    runs.to_pickle(FOLDER / f"{part}.pickle")
 
 
 def runs_of(*parts: str) -> pd.DataFrame:

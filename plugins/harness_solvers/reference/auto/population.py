@@ -25,6 +25,10 @@ _HURRY = 0.3  # With this share of the breeding time so far left, the champion t
 _HURRIED_SUITORS = 6  # from this many tours, each generation.
 _BLOCK_GENERATIONS = 1  # At most, for each tour. On a large graph they find small gains for ever.
 _BLOCKS_STALL, _CHAMPION_STALL = 0.6, 0.4  # The later stages' shares of `stall`.
+_CHAMPION_PAIRS = 2  # The champion's turn is about as much work as this many pairs.
+
+Couples = tuple[np.ndarray, np.ndarray]
+"""Rows of mothers, and of their fathers."""
 
 
 class Nursery:
@@ -149,20 +153,26 @@ class Population:
             pairs = self._effort.take_steps(stop - first)
             if not pairs:
                 return
-            couples = []
-            for thread in range(run.threads):
-                low, high = thread * pairs // run.threads, (thread + 1) * pairs // run.threads
-                mothers = ring[first + low : first + high]
-                last_father = ring[stop % size, None] if run.threads == 1 else mothers[:1]
-                couples.append((mothers, np.concatenate([mothers[1:], last_father])))
-            if batch == 0:
-                mothers, fathers = couples[0]
-                suitors = mothers[:1]
-                champions = np.full_like(suitors, size)
-                couples[0] = np.append(mothers, champions), np.append(fathers, suitors)
+            couples = self._couples(ring[first : first + pairs], ring[stop % size], batch == 0)
             self._breed(couples, by_blocks)
 
-    def _breed(self, couples: list[tuple[np.ndarray, np.ndarray]], by_blocks: bool) -> None:
+    def _couples(self, mothers: np.ndarray, next_father: int, with_champion: bool) -> list[Couples]:
+        """Share out the work. The champion goes to the first thread, with one of its mothers."""
+        count = self._effort.run.threads
+        extra = _CHAMPION_PAIRS if with_champion else 0
+        stops = [(thread + 1) * (len(mothers) + extra) // count - extra for thread in range(count)]
+        couples, start = [], 0
+        for stop in stops:
+            stop = max(stop, 1)
+            own = mothers[start:stop]
+            fathers = np.concatenate([own[1:], [next_father] if count == 1 else own[:1]])
+            if with_champion and start == 0:
+                own, fathers = np.append(own, self._size), np.append(fathers, own[0])
+            couples.append((own, fathers))
+            start = stop
+        return couples
+
+    def _breed(self, couples: list[Couples], by_blocks: bool) -> None:
         team, breeders = self._effort.team, self._breeders
         how = self._effort.run.params.children, by_blocks, team.baton
         team(lambda k: ranked.breed(self._graph, self._tours, breeders[k], *couples[k], *how))
