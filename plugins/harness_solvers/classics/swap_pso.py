@@ -59,6 +59,7 @@ class Swarm(NamedTuple):
 def solve(run: Run) -> None:
     n, d, params = run.instance.n, run.instance.distances, run.params
     x = random_tours(run.rng, params.m, n)
+    run.offer(x[0])
     lengths = np.array([tour_length(d, tour) for tour in x])
     swarm = Swarm(
         x=x,
