@@ -88,7 +88,7 @@ def _tally(row: pd.Series, leader: str) -> str:
     if row.untested:
         return (
             f"shorter on {wins:,} of {counted(row.instances, 'instance')} and longer on "
-            f"{losses:,}, where chance would give {row.by_chance:,.0f} each"
+            f"{losses:,}, where chance would give {row.by_chance:,g} each"
         )
     by_chance = f"{row.by_chance:,.0f}" if row.by_chance >= 10 else f"{row.by_chance:.2g}"
     return (
