@@ -19,7 +19,7 @@ from numba import types
 from numba.extending import overload
 
 from harness import Distances, Instance, distance, inline
-from harness_solvers.kernels.tours import at
+from harness_solvers.kernels.tours import at, wide
 
 BARRED = 1 << 55  # Longer than any tour, and a sum of a hundred of them still fits in 64 bits.
 NO_MATE = -1
@@ -85,7 +85,7 @@ def cost(costs: Costs, a: int, b: int) -> int:
 @overload(cost, jit_options={"forceinline": True, "_nrt": False}, strict=False)
 def _compile_cost(costs: types.Type, a: types.Type, b: types.Type) -> Callable[..., int]:
     if getattr(costs, "instance_class", None) is Graph:
-        return lambda costs, a, b: _graph_cost(costs, np.int64(a), np.int64(b))
+        return lambda costs, a, b: _graph_cost(costs, wide(a), wide(b))
     return lambda costs, a, b: distance(costs, a, b)
 
 

@@ -8,7 +8,7 @@ Cities wait in a circular queue, and come back to it when an edge of theirs chan
 logged, so that a chain or a kick that does not pay can be undone.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -25,8 +25,8 @@ _SITE_STRIDE = 16  # Cities from one kick's site to the next, at most.
 SLICE = 500  # Cities to work through between looks at the clock.
 _OFFER_SECONDS, _OFFER_SECONDS_A_CITY = 5e-4, 1e-7  # Kept back, to hand a tour in on time.
 # Arguments of `descend`. As NumPy scalars they do not make numba compile it again for a literal.
-ALL = np.int64(1 << 60)
-UNDOABLE, FOR_GOOD = np.True_, np.False_
+ALL = cast(int, np.int64(1 << 60))
+UNDOABLE, FOR_GOOD = cast(bool, np.True_), cast(bool, np.False_)
 
 
 class Search(NamedTuple):

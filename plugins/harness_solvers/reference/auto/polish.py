@@ -25,7 +25,7 @@ def polish(effort: Effort, graph: Graph, near: Neighbours, kicks: float) -> None
     """Kick this many times in all, or until the run is done."""
     run, n = effort.run, len(effort.best)
     searches = [lk.make_search(near, _DEPTH, run.rng) for _ in range(run.threads)]
-    first_site = run.rng.integers(n)
+    first_site = int(run.rng.integers(n))
     for thread, search in enumerate(searches):
         lk.kick_from(search, (first_site + thread * n // run.threads) % n)
     last_step = run.steps + kicks

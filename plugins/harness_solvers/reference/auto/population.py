@@ -174,7 +174,11 @@ class Population:
 
     def _breed(self, couples: list[Couples], by_blocks: bool) -> None:
         team, breeders = self._effort.team, self._breeders
-        how = self._effort.run.params.children, by_blocks, team.baton
-        team(lambda k: ranked.breed(self._graph, self._tours, breeders[k], *couples[k], *how))
+        graph, tours, children = self._graph, self._tours, self._effort.run.params.children
+
+        def work(k: int) -> None:
+            ranked.breed(graph, tours, breeders[k], *couples[k], children, by_blocks, team.baton)
+
+        team(work)
         for breeder in breeders:
             tally.settle(self._tally, breeder.changes)
