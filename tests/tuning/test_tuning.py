@@ -4,7 +4,6 @@ import json
 import shutil
 import subprocess
 
-import numpy as np
 import optuna
 import pytest
 
@@ -26,6 +25,13 @@ tour = np.arange(run.instance.n)
 run.rng.shuffle(tour[: 10 + int(abs(run.params.luck - 0.2) * 70)])
 run.offer(tour)
 """
+
+
+class Dial(harness.Params):
+    x: float = harness.param(0.5, 0, 1)
+
+
+SMALL = harness.Solver("small", print, Dial, max_cities=10)
 
 
 def plugin(folder, body=BODY):
@@ -121,7 +127,7 @@ def test_the_guideline_gives_each_step_and_its_reason(tmp_path):
         ("sa", {"strategy": "tp"}, "tpe"),
         ("ipso", {"strategy": "guideline", "cold": True}, "cannot start cold"),
         ("sa", {"test_on": []}, "at least one instance"),
-        ("sa", {"test_on": np.arange(16).reshape(4, 4)}, "needs symmetric costs"),
+        (SMALL, {"test_on": "uniform:20"}, "at most 10 cities"),
     ],
 )
 def test_what_cannot_be_tuned_is_refused(solver, options, words):
