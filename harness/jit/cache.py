@@ -21,6 +21,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import bytecode, caching, serialize, sigutils
+from numba.core.ccallback import CFunc
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
@@ -128,6 +129,7 @@ def take_over(scratch: Path) -> None:
             cache_kernel(dispatcher, lasting=False)
 
     Dispatcher.__init__ = create_with_cache
+    CFunc.enable_caching = lambda _: None  # numba's cache would miss an edit to what it calls.
     Dispatcher.enable_caching = _enable_caching
 
 

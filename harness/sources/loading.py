@@ -5,7 +5,6 @@ import ctypes
 import functools
 import io
 import os
-import shutil
 import stat
 import subprocess
 from collections.abc import Callable, Iterator, Mapping
@@ -14,6 +13,7 @@ from importlib.machinery import ExtensionFileLoader, SourceFileLoader
 from types import CodeType
 from typing import Any
 
+from harness.sources import commands
 from harness.sources.digests import Digests, digest_of, digest_of_file
 from harness.sources.library import is_library
 
@@ -37,7 +37,7 @@ def reading_sources(
         if (source := pinned.get(path)) is None:
             with _open(path, "rb") as file:
                 source = file.read()
-        seen(path, source)
+        seen(os.path.abspath(loader.path), source)
         return loader.source_to_code(source, loader.path)
 
     SourceFileLoader.get_code = get_code  # type: ignore[method-assign, assignment]
@@ -64,11 +64,12 @@ class Recorder:
         io.open_code = _after(io.open_code, self._opened)
         ctypes.CDLL.__init__ = _after(ctypes.CDLL.__init__, self._linked)  # type: ignore[method-assign]
         subprocess.Popen.__init__ = _after(subprocess.Popen.__init__, self._started)  # type: ignore[method-assign]
+        os.system = _after(os.system, self._ran)
         loader: Any = ExtensionFileLoader
         loader.create_module = _after(loader.create_module, self._extended)
 
     def add_source(self, path: str, source: bytes) -> None:
-        if not path.startswith(self._ignored):
+        if not self._is_ignored(path):
             self._considered.add(path)
             self._add(path, digest_of(source))
 
@@ -80,7 +81,7 @@ class Recorder:
                     self._consider(line[line.index("/") :].rstrip("\n"), is_code=True)
 
     def _opened(self, file: object, mode: str = "r", *_: object, **__: object) -> None:
-        if isinstance(file, str | os.PathLike) and set(mode) <= set("rbt"):
+        if isinstance(file, str | os.PathLike) and "r" in mode:
             self._consider(os.fsdecode(file), is_code=False)
 
     def _linked(self, library: ctypes.CDLL, *_: object, **__: object) -> None:
@@ -91,27 +92,27 @@ class Recorder:
         self._consider(loader.path, is_code=True)
 
     def _started(self, process: "subprocess.Popen[Any]", *_: object, **options: Any) -> None:
-        command = process.args
-        words = command if isinstance(command, list | tuple) else os.fsdecode(command).split()  # type: ignore[arg-type]
-        program, *arguments = map(os.fsdecode, words)
-        folder = os.fsdecode(options.get("cwd") or os.curdir)
-        self._consider(shutil.which(program) or os.path.join(folder, program), is_code=True)
-        for argument in arguments:
-            self._consider(os.path.join(folder, argument), is_code=False)
+        self._ran(process.args, folder=os.fsdecode(options.get("cwd") or os.curdir))
+
+    def _ran(self, command: Any, folder: str = os.curdir) -> None:
+        for path, is_code in commands.files_named(command, folder):
+            self._consider(path, is_code)
 
     def _consider(self, path: str, is_code: bool) -> None:
         if path in self._considered:
             return
         self._considered.add(path)
-        if is_library(path):
-            return
-        path = os.path.realpath(path)
-        if path in self.files or path.startswith(self._ignored) or is_library(path):
+        path = os.path.abspath(path)  # Links stay in it, since they may be pointed elsewhere.
+        if path in self.files or is_library(path) or self._is_ignored(path):
             return
         status = os.stat(path)
         is_input = is_code or path.endswith(".py") or status.st_mtime < self._since
         if is_input and stat.S_ISREG(status.st_mode) and not path.endswith(".pyc"):
             self._add(path, digest_of_file(path) or "")
+
+    def _is_ignored(self, path: str) -> bool:
+        real = os.path.realpath(path)
+        return real.startswith(self._ignored) or is_library(real)
 
     def _add(self, path: str, digest: str) -> None:
         if self.files.get(path) != digest:

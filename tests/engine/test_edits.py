@@ -84,6 +84,43 @@ def test_an_edit_to_a_helper_reruns_its_solver(tmp_path, home, preamble, in_run)
     assert "Rerunning mine: its code changed, in moves.py" in said
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        "subprocess.call([sys.executable, '-S', 'main.py'], cwd=HERE)",
+        "subprocess.call([sys.executable, '-S', '-m', 'main'], cwd=HERE)",
+        "os.system(f'cd {HERE} && {sys.executable} -S main.py') >> 8",
+    ],
+    ids=["a script", "a module", "through a shell"],
+)
+def test_an_edit_to_a_script_that_it_starts_reruns_a_solver(tmp_path, call):
+    (tmp_path / "main.py").write_text("import moves; raise SystemExit(moves.K)")
+    preamble = "import subprocess\nHERE = os.path.dirname(__file__)"
+    plugin = write_plugin(tmp_path, f"{OFFER}run.step({call})", preamble=preamble)
+    for value in (11, 222):
+        (tmp_path / "moves.py").write_text(f"K = {value}")
+        assert compare("mine", tmp_path / "out", plugins=plugin)[0] == value
+
+
+def test_a_link_that_is_pointed_elsewhere_reruns_a_solver(tmp_path):
+    link = tmp_path / "current"
+    plugin = write_plugin(tmp_path, f"{OFFER}run.step(int(open({str(link)!r}).read()))")
+    for value in (11, 22):
+        (tmp_path / f"v{value}").write_text(str(value))
+        link.unlink(missing_ok=True)
+        link.symlink_to(f"v{value}")
+        assert compare("mine", tmp_path / "out", plugins=plugin)[0] == value
+
+
+def test_a_constant_that_only_the_script_has_changed_gets_a_warning(tmp_path, monkeypatch, caplog):
+    (tmp_path / "swept.py").write_text("K = 1\ndef solve(run): run.offer(range(6)); run.step(K)")
+    monkeypatch.syspath_prepend(tmp_path)
+    swept = importlib.import_module("swept")
+    swept.K = 2
+    harness.solve(harness.Solver("mine", swept.solve), "uniform:6", steps=9)
+    assert "swept.K is 2 here" in caplog.text
+
+
 def test_new_weights_rerun_a_solver_and_its_own_output_does_not(tmp_path):
     weights, log = tmp_path / "weights.txt", tmp_path / "log.txt"
     weights.write_text("11")

@@ -53,6 +53,14 @@ def test_a_run_remembers_nothing(tmp_path, backend, preamble, memory):
     assert step_counts(backend, write_plugin(tmp_path, body, preamble=preamble)) == [1, 1, 1]
 
 
+def test_a_file_opened_at_import_is_read_from_the_same_place(tmp_path, backend):
+    (tmp_path / "numbers").write_text("123456")
+    preamble = f"numbers = open({str(tmp_path / 'numbers')!r}, 'rb', buffering=0)"
+    body = OFFER + "run.step(int(numbers.read(1)))"
+    plugin = write_plugin(tmp_path, body, preamble=preamble, extra="warm_up=False")
+    assert step_counts(backend, plugin) == [1, 1, 1]
+
+
 def test_temporary_files_do_not_reach_the_next_run(tmp_path, backend):
     body = OFFER + "import tempfile\ntempfile.mkstemp()\n"
     body += "run.step(len(os.listdir(tempfile.gettempdir())))"

@@ -1,11 +1,13 @@
 """What it takes for each run to start as a fresh copy of its warmed worker."""
 
+import fcntl
 import gc
 import importlib
 import os
 import pickle
 import random
 import signal
+import stat
 import sys
 import threading
 from collections.abc import Callable
@@ -66,6 +68,23 @@ class Forks:
             with suppress(ChildProcessError):
                 os.waitpid(self._dying, 0)
         self._dying = None
+
+
+def reading_positions() -> dict[int, int]:
+    """Where each file that is open for reading stands. A fork moves that for its parent too."""
+    positions = {}
+    for file in map(int, os.listdir("/dev/fd")):
+        with suppress(OSError):
+            is_read_only = fcntl.fcntl(file, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY
+            if is_read_only and stat.S_ISREG(os.fstat(file).st_mode):
+                positions[file] = os.lseek(file, 0, os.SEEK_CUR)
+    return positions
+
+
+def rewind(positions: dict[int, int]) -> None:
+    for file, position in positions.items():
+        with suppress(OSError):
+            os.lseek(file, position, os.SEEK_SET)
 
 
 class Generators:

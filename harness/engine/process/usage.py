@@ -19,6 +19,7 @@ _SAMPLE_SECONDS = 0.2
 _BUSY_SHARE = 0.15  # Of the time that the run was given, for a thread to count as working.
 _STARVED_SHARE = 0.1
 _STARVED_SECONDS = 0.01  # A shorter wait is the harness storing a result, or the system's chores.
+_STARVED_SECONDS_UNDER_STEPS = 0.1  # There a wait spoils only the time, and not the tour.
 _EXTRA_CPU_SHARE = 1.15
 _EXTRA_CPU_SECONDS = 0.02
 _LATE_SHARE = 1.02
@@ -105,7 +106,8 @@ class Meter:
         # A solver that sleeps goes short without waiting. One with too many threads waits, and
         # still gets its share. A starved one does both.
         lost = min(waited, threads * seconds - result.cpu_seconds) / threads
-        if lost > max(_STARVED_SHARE * seconds, _STARVED_SECONDS):
+        least = _STARVED_SECONDS if setting.budget.seconds else _STARVED_SECONDS_UNDER_STEPS
+        if lost > max(_STARVED_SHARE * seconds, least):
             flags.append("starved")
         crowded = sum(busy > threads for busy in self._busy_counts) > len(self._busy_counts) / 2
         most_cpu = _EXTRA_CPU_SHARE * threads * seconds + _EXTRA_CPU_SECONDS

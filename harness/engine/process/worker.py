@@ -91,6 +91,7 @@ class _Worker:
         self._lessons: Lessons | None = None
         self._forks = forking.Forks()
         self._can_fork = False
+        self._positions: dict[int, int] = {}
         self._has_changed = True
 
     def answer(self, order: Order | Probe) -> None:
@@ -117,6 +118,7 @@ class _Worker:
             work=lambda: self._run(solver, order, instance),
             is_done=lambda: self._journal.read().result is not None,
         )
+        forking.rewind(self._positions)
         self._lessons = self._journal.read().lessons
         self._connection.send(exit_code)
         shutil.rmtree(self._files.scratch / "run", ignore_errors=True)
@@ -156,6 +158,7 @@ class _Worker:
                 self._recorder.add_linked_libraries()
             gc.freeze()  # A collection would touch, and so copy, every page.
             self._can_fork = self._forks.are_safe()
+            self._positions = forking.reading_positions()
             self._has_changed = False
 
     def _run(self, solver: Solver, order: Order, instance: Instance) -> int:

@@ -1,14 +1,17 @@
 """A Solver object that was given to the Python API."""
 
+import ast
 import os
 import sys
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import cloudpickle
 
 from harness import jit
-from harness.errors import InputError
+from harness.errors import InputError, log
 from harness.solver.origin.base import Code, Origin
 from harness.solver.solver import Solver
 from harness.sources import imports, library
@@ -44,6 +47,8 @@ class Pickled(Origin):
             for file in imports.closure(Path(path))
         }
         snapshot = Snapshot(sources, {n: path for n, path in modules.items() if path in sources})
+        for name, path in snapshot.modules.items():
+            _warn_of_changed_constants(name, sources[path])
         files = snapshot.digests | _installed_files(walk.modules - used.keys())
         code = Code(digest_of_files(files, fingerprint, solver.version), files)
         search_path = digest_of(os.getcwd(), *library.users_search_path())
@@ -66,6 +71,35 @@ class Pickled(Origin):
 
     def code(self, solver: Solver) -> Code:
         return self.planned
+
+
+def _warn_of_changed_constants(module: str, source: bytes) -> None:
+    """After `config.X = 2` in a script, workers would still run with the X in config.py."""
+    in_memory = vars(sys.modules[module])
+    for name, written in _constants_in(source).items():
+        value = in_memory.get(name, written)
+        if isinstance(value, bool | int | float | str) and value != written:
+            log.warning(
+                "%s.%s is %r here, but runs import the file afresh and get %r. "
+                "To vary it, make it a parameter of the solver.",
+                *(module, name, value, written),
+            )
+
+
+def _constants_in(source: bytes) -> dict[str, object]:
+    """The names that a module binds just once, to a literal."""
+    constants: dict[str, object] = {}
+    with suppress(SyntaxError, ValueError):
+        tree = ast.parse(source)
+        names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
+        bindings = Counter(name.id for name in names if isinstance(name.ctx, ast.Store))
+        for statement in tree.body:
+            match statement:
+                case ast.Assign([ast.Name(name)], ast.Constant(value)) | ast.AnnAssign(
+                    ast.Name(name), _, ast.Constant(value)
+                ) if bindings[name] == 1:
+                    constants[name] = value
+    return constants
 
 
 def _is_source(path: str) -> bool:

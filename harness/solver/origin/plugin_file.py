@@ -72,7 +72,11 @@ class PluginFile(Origin):
     def load(self) -> list[Solver]:
         sources = dict(self.snapshot.sources)
         namespace = self._namespace = Namespace(list(sys.path))
-        with namespace.loading(), reading_sources(sources, sources.__setitem__):
+
+        def keep(path: str, source: bytes) -> None:
+            sources[os.path.realpath(path)] = source
+
+        with namespace.loading(), reading_sources(sources, keep):
             with caching_for_users():
                 solvers = self._execute(self.path)
             for solver in solvers:  # Its annotations may name things in the plugin's modules.
