@@ -19,6 +19,8 @@ SAME_TIME = 1.25
 UNSEEN_MISS = 20
 """In margins. A miss of this size in a tenth of the runs makes a lead of twice the margin, and
 five runs often do not show it. studies/verdicts measures the false ties that remain."""
+SLIGHT_SPREAD = 1 / 3
+"""In margins. A standard deviation under this says no more about rare misses than none does."""
 LARGEST_UNSEEN_MISS = 10
 """In points of gap. Without this bound, no margin would be wide enough for a few seeds to tie."""
 
@@ -134,15 +136,16 @@ def _winning_finding(decision: Decision, alpha: float) -> Finding | None:
 def tie_interval(evidence: Evidence, level: float, margin: float) -> tuple[float, float] | None:
     """The interval of the difference, if it shows a tie.
 
-    No spread in a small sample is not a variance of zero. So where lengths pile up, the error is
-    at least what it would be had one of the runs been a bad miss.
+    No spread in a small sample is not a variance of zero. So where lengths pile up or barely
+    vary, the error is at least what it would be had one of the runs been a bad miss.
     """
     gap = evidence.gap
     if gap is None:
         return None
-    if evidence.piled_runs:
+    spread = gap.error * math.sqrt(min(evidence.n_a, evidence.n_b) / 2)  # One side's s.d.
+    if evidence.piled or spread < SLIGHT_SPREAD * margin:
         miss = min(UNSEEN_MISS * margin, LARGEST_UNSEEN_MISS)
-        gap = gap._replace(error=max(gap.error, miss / evidence.piled_runs))
+        gap = gap._replace(error=max(gap.error, miss / evidence.chances))
     low, high = gap.interval(level)
     if not -margin < low <= high < margin:
         return None

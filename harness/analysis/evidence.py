@@ -42,9 +42,10 @@ class Evidence:
     """Of a's time to the optimum over b's, if both mostly reach it."""
     findings: list[Finding] = field(default_factory=list)
     """In order of rank."""
-    piled_runs: int = 0
-    """If lengths pile up on one value, or runs fail: the runs a side in which a rare miss had
-    the chance to show. Otherwise 0."""
+    chances: int = 0
+    """The runs or instances a side in which a rare miss had the chance to show."""
+    piled: bool = False
+    """Whether lengths pile up on one value, or runs fail."""
     note: str = ""
     scores: tuple[np.ndarray, np.ndarray] | None = None
     """The two samples that the test of lengths, or else of times, was given."""
@@ -68,8 +69,8 @@ def on_one_instance(a: Sample, b: Sample, points: float, alpha: float) -> Eviden
     _weigh_lengths(evidence, ours, theirs, points)
     if _mostly(a.hit) and _mostly(b.hit):
         _weigh_times(evidence, a.log_seconds, b.log_seconds)
-    if _is_piled(a) or _is_piled(b):
-        evidence.piled_runs = min(len(a), len(b))
+    evidence.chances = min(len(a), len(b))
+    evidence.piled = _is_piled(a) or _is_piled(b)
     return evidence
 
 
@@ -89,8 +90,8 @@ def over_seeds(a: Sample, b: Sample, points: np.ndarray, alpha: float) -> Eviden
     _weigh_lengths(evidence, ours.mean(axis=0), theirs.mean(axis=0), 1.0)
     if all(_mostly(hits) for hits in (*a.hit, *b.hit)):
         _weigh_times(evidence, a.log_seconds.mean(axis=0), b.log_seconds.mean(axis=0))
-    if any(_is_piled(side[row]) for side in (a, b) for row in range(len(a))):
-        evidence.piled_runs = min(ours.size, theirs.size)
+    evidence.chances = min(ours.size, theirs.size)
+    evidence.piled = any(_is_piled(side[row]) for side in (a, b) for row in range(len(a)))
     return evidence
 
 
@@ -122,8 +123,8 @@ def over_instances(
         if len(log_ratios) > 1:
             evidence.log_time = stats.mean_of(log_ratios)
             _add_finding(evidence, TIME, evidence.log_time, bool(log_ratios.any()))
-    if a.failed.any() or b.failed.any() or _is_piled(Sample.of(differences)):
-        evidence.piled_runs = count
+    evidence.chances = count
+    evidence.piled = bool(a.failed.any() or b.failed.any()) or _is_piled(Sample.of(differences))
     return evidence
 
 

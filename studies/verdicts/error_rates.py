@@ -107,11 +107,10 @@ def false_ties(trials: int) -> Iterator[Row]:
         "one side misses by 2 points in 10% of runs": [never_misses, misses(2, LEAD / 2)],
         "by 4 points in 5%": [never_misses, misses(4, LEAD / 4)],
         "by 10 points in 2%": [never_misses, misses(10, LEAD / 10)],
-        "by 2 points in 10%, with noise of s.d. 0.01 in all": [
-            noisy(never_misses, 0.01),
-            noisy(misses(2, LEAD / 2), 0.01),
-        ],
     }
+    for spread in (0.01, 0.05):
+        name = f"by 2 points in 10%, with noise of s.d. {spread} in all"
+        pairs[name] = [noisy(never_misses, spread), noisy(misses(2, LEAD / 2), spread)]
     for name, solvers in pairs.items():
         yield row(name, tie, measured(World(solvers, timed=False), trials))
     for instances in (3, 100):

@@ -49,6 +49,12 @@ def test_no_spread_in_a_small_sample_is_not_a_variance_of_zero(seeds, outcome):
     assert pair([1700] * seeds, [1700] * seeds).outcome == outcome
 
 
+@pytest.mark.parametrize(("seeds", "outcome"), [(10, "undecided"), (50, "tie")])
+def test_nor_is_a_very_slight_spread(seeds, outcome):
+    a = around(1700, 0.1, seeds)
+    assert pair(a, a[::-1]).outcome == outcome
+
+
 def test_a_very_wide_margin_ties_even_so():
     assert pair([1700] * 5, [1700] * 5, Plan(margin=10)).outcome == "tie"
 

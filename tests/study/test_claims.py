@@ -74,7 +74,7 @@ def test_constant_samples_need_five_seeds(seeds, verdict):
 
 
 def test_a_tie_contradicts_a_claimed_lead():
-    a, b = np.random.default_rng(1).normal(1700, 0.5, (2, 20))
+    a, b = np.random.default_rng(1).normal(1700, 0.5, (2, 50))
     verdict, evidence, _ = judged(A_BEATS_B, compared(a=a, b=b))
     assert verdict == NOT_REPRODUCED
     assert "a tie within 0.1" in evidence
