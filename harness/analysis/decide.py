@@ -19,8 +19,8 @@ SAME_TIME = 1.25
 UNSEEN_MISS = 20
 """In margins. A miss of this size in a tenth of the runs makes a lead of twice the margin, and
 five runs often do not show it. studies/verdicts measures the false ties that remain."""
-SLIGHT_SPREAD = 1 / 3
-"""In margins. A standard deviation under this says no more about rare misses than none does."""
+SLIGHT_SPREAD = 0.1 / 3
+"""In points of gap. A standard deviation under this says as little of rare misses as none does."""
 LARGEST_UNSEEN_MISS = 10
 """In points of gap. Without this bound, no margin would be wide enough for a few seeds to tie."""
 
@@ -143,7 +143,7 @@ def tie_interval(evidence: Evidence, level: float, margin: float) -> tuple[float
     if gap is None:
         return None
     spread = gap.error * math.sqrt(min(evidence.n_a, evidence.n_b) / 2)  # One side's s.d.
-    if evidence.piled or spread < SLIGHT_SPREAD * margin:
+    if evidence.piled or spread < SLIGHT_SPREAD:
         miss = min(UNSEEN_MISS * margin, LARGEST_UNSEEN_MISS)
         gap = gap._replace(error=max(gap.error, miss / evidence.chances))
     low, high = gap.interval(level)

@@ -25,9 +25,10 @@ QUICK = {"steps": 1, "trials": 4, "seeds": 2, "strategy": "grid"}
 @pytest.fixture(scope="module")
 def tuned(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tuned")
+    effort = QUICK | {"seeds": 7}  # Lengths that barely vary need over 40 runs to tie.
     with simulated(slope) as backend:
         tuning = harness.tune(
-            solver(Knobs), "uniform:9", test_on=["uniform:10", "uniform:11"], out=folder, **QUICK
+            solver(Knobs), "uniform:9", test_on=["uniform:10", "uniform:11"], out=folder, **effort
         )
     return tuning, folder, backend.runs
 
@@ -71,7 +72,7 @@ def test_a_gain_within_the_margin_is_a_tie():
         return 10_000 + 0.01 * params["x"] + rng.normal(0, 2)
 
     with simulated(length):
-        tuning = harness.tune(solver(Knobs), "uniform:9", **QUICK)
+        tuning = harness.tune(solver(Knobs), "uniform:9", **QUICK | {"seeds": 12})
     assert tuning.verdict.startswith("Tuning gained nothing. ")
     assert "ties with the defaults" in tuning.verdict
     assert list(tuning.comparison.overall.outcome) == ["tie"]
