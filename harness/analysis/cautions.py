@@ -10,7 +10,7 @@ _MOST_NAMED = 4
 _FLAGS = {
     "starved": (
         "waited for a CPU because the machine was busy, yet are counted. "
-        "The same command redoes them"
+        "The same command redoes them, unless HARNESS_KEEP_STARVED is set"
     ),
     "extra-threads": "used more threads than their solver declares",
     "late": "ended late; only their tours from before the deadline count",

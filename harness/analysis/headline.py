@@ -45,7 +45,7 @@ def _where(instances: list[str], rows: pd.DataFrame) -> str:
     scope = LIKE_THESE if (rows.scope == LIKE_THESE).all() else THESE
     words = f"these {len(instances):,} instances"
     if scope == LIKE_THESE:
-        words = f"instances like these {len(instances):,}"
+        words = f"instances like these ({len(instances):,} tested)"
     if (rows.instances < len(instances)).any():
         words += ", as far as both of a pair ran on them"
     return words
@@ -86,10 +86,10 @@ def _tally(row: pd.Series, leader: str) -> str:
     if row.solver_b == leader:
         wins, losses = losses, wins
     if row.untested:
-        return (
-            f"shorter on {wins:,} of {counted(row.instances, 'instance')} and longer on "
-            f"{losses:,}, where chance would give {row.by_chance:,g} each"
-        )
+        words = f"shorter on {wins:,} of {counted(row.instances, 'instance')}"
+        if row.ties:
+            words += f", equal on {row.ties:,}"
+        return f"{words} and longer on {losses:,}, where chance would give {row.by_chance:,g} each"
     by_chance = f"{row.by_chance:,.0f}" if row.by_chance >= 10 else f"{row.by_chance:.2g}"
     return (
         f"wins on {wins:,} of {counted(row.instances, 'instance')} and loses on {losses:,}, "

@@ -17,6 +17,14 @@ solver instance runs length_mean length_sd gap_min gap_mean gap_max gap_sd gap_t
 """.split()
 
 
+def _scored_means(table: pd.DataFrame) -> pd.Series:
+    """Mean lengths with a failed run as its instance's worst tour, so that failing never pays."""
+    longest = table.reference * (1 + table.gap_max / 100)
+    excess = longest.groupby(level="instance").transform("max") - table.length_mean
+    failed_share = table.failed / (table.runs + table.failed)
+    return table.length_mean + (failed_share * excess).fillna(0)
+
+
 def placed(summary: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
     """`summary` with each instance's best solver first, and three more columns.
 
@@ -30,15 +38,16 @@ def placed(summary: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
     wins = _wins(tests)
     losers = pd.MultiIndex.from_arrays([wins.instance, wins.loser])
     winners = pd.MultiIndex.from_arrays([wins.instance, wins.winner])
-    lengths = table.length_mean
+    lengths = _scored_means(table)
     upsets = lengths.reindex(winners).to_numpy() > lengths.reindex(losers).to_numpy() * (1 + 1e-12)
     table = table.assign(
         order=pd.factorize(summary.instance)[0],
         empty=table.runs == 0,
+        scored=lengths,
         upset=table.index.isin(losers[upsets]),
         beaten=table.index.isin(losers),
     )
-    keys = ["order", "empty", "upset", "length_mean", "beaten", "seconds_to_optimum"]
+    keys = ["order", "empty", "upset", "scored", "beaten", "seconds_to_optimum"]
     table = table.reset_index().sort_values(keys, kind="stable", ignore_index=True)
     instances = table.groupby("order")
     level = np.isclose(table.length_mean, instances.length_mean.transform("first"), 1e-12, 0)
@@ -46,7 +55,7 @@ def placed(summary: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:
     table["place"] = instances.cumcount() + 1
     table["top"] = (level | tested) & ~table.beaten
     table["best_above_bound"] = gap_percent(instances.length_min.transform("min"), table.bound)
-    return table.drop(columns=["order", "empty", "upset"])
+    return table.drop(columns=["order", "empty", "scored", "upset"])
 
 
 def shared_instances(summary: pd.DataFrame) -> pd.Index:

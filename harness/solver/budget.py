@@ -46,7 +46,7 @@ class Budget:
         if self.seconds_per_city is not None:
             return f"{1000 * self.seconds_per_city:g} ms/city"
         if self.seconds is None:
-            return f"{self.steps:,} steps"
+            return "1 step" if self.steps == 1 else f"{self.steps:,} steps"
         return f"{self.seconds:g} s"
 
 

@@ -6,6 +6,7 @@ from scipy import stats as reference
 
 from harness import InputError
 from harness.analysis.comparison import Comparison
+from harness.analysis.overview import placed
 from harness.analysis.plan import Plan, looks_up_to, merged_plan
 from support import made_up
 
@@ -92,6 +93,13 @@ def test_a_failed_run_is_scored_as_the_pairs_worst_tour():
     assert pair(a, b).p == pytest.approx(reference.ttest_ind(scored, b, equal_var=False).pvalue)
 
 
+def test_a_few_failures_do_not_buy_the_top_row():
+    lengths = [1700, 1720, 1740, 1760, 1780, 1800]
+    comparison = compared({("coin", GRID): [*lengths[:4], None, None], ("one", GRID): lengths})
+    assert list(comparison.tests.outcome) == ["undecided"]
+    assert list(placed(comparison.summary, comparison.tests).solver) == ["one", "coin"]
+
+
 def test_short_tours_do_not_make_up_for_failing_clearly_more_often():
     assert pair([1610, 1611, None] * 10, around(1900, 5, 30)).winner == "b"
 
@@ -139,7 +147,7 @@ def test_one_seed_is_judged_over_the_instances_as_one_family():
     assert set(overall.scope) == {"instances like these"}
     assert overall.p_holm.min() == pytest.approx(3 * p.min())
     assert overall.wins[0] == (table[0] < table[1]).sum() == 14 - overall.losses[0]
-    assert comparison.verdict.startswith("a beats every other solver on instances like these 14.")
+    assert "a beats every other solver on instances like these (14 tested)." in comparison.verdict
     assert "chance would give 7" in comparison.verdict
 
 

@@ -34,7 +34,7 @@ def everywhere(results):
 @pytest.mark.parametrize("width", [80, 120])
 def test_many_instances_give_the_verdict_and_the_exceptions_on_one_screen(many, width):
     screen = printed(many, width)
-    assert screen.startswith("good beats every other solver on instances like these 60")
+    assert screen.startswith("good beats every other solver on instances like these (60 tested)")
     assert len(screen.splitlines()) <= 42
     assert "Another solver is ahead of good on 1 instance." in screen
     assert ("city 7" in screen, "city 8" in screen) == (True, False)
