@@ -1,1 +1,1 @@
-"""The verbs, for Python and for the command line: they join the engine, the analysis and the reports."""
+"""The verbs, for Python and the command line. They join the engine, analysis and reports."""

@@ -10,11 +10,10 @@ from support import RANDOM, ROOT, cli, csv, write_plugin
 
 
 def test_help_loads_no_heavy_library():
-    code = "import sys, harness.cli; print({'numba', 'numpy', 'pandas', 'matplotlib', 'optuna'} & sys.modules.keys())"
-    assert (
-        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-        == "set()\n"
-    )
+    heavy = {"numba", "numpy", "pandas", "matplotlib", "optuna"}
+    code = f"import sys, harness.cli; print({heavy} & sys.modules.keys())"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout == "set()\n"
 
 
 def test_every_public_name_loads():
@@ -23,58 +22,26 @@ def test_every_public_name_loads():
 
 def test_solve_prints_only_json_and_its_tour_scores_the_same(tmp_path):
     plugin = write_plugin(tmp_path, "print('noise')\n" + RANDOM, preamble="print('more noise')")
-    done = cli(
-        "solve",
-        "mine",
-        "grid:4x5",
-        "--steps",
-        9,
-        "--json",
-        "--out",
-        tmp_path / "t.tour",
-        "--plugin",
-        plugin,
-    )
-    found = json.loads(done.stdout)
-    assert (
-        set(
-            "solver params instance n seed status length optimum gap_percent seconds steps tour".split()
-        )
-        <= found.keys()
-    )
-    assert (sorted(found["tour"]), found["optimum"], found["steps"]) == (
-        list(range(1, 21)),
-        2000,
-        9,
-    )
+    command = "solve mine grid:4x5 --steps 9 --json".split()
+    found = json.loads(cli(*command, "--out", tmp_path / "t.tour", "--plugin", plugin).stdout)
+    keys = "solver params instance n seed status length optimum gap_percent seconds steps tour"
+    assert set(keys.split()) <= found.keys()
+    assert sorted(found["tour"]) == list(range(1, 21))
+    assert (found["optimum"], found["steps"]) == (2000, 9)
     scored = json.loads(cli("score", "grid:4x5", tmp_path / "t.tour", "--json").stdout)
     assert scored == {key: found[key] for key in ("length", "optimum", "gap_percent")}
 
 
 def test_compare_writes_its_tables_and_report(tmp_path):
-    done = cli(
-        "compare",
-        "-s",
-        "ipso:m=4",
-        "-s",
-        "ga",
-        "-i",
-        "uniform:30",
-        "--steps",
-        20,
-        "--seeds",
-        3,
-        cwd=tmp_path,
-    )
+    command = "compare -s ipso:m=4 -s ga -i uniform:30 --steps 20 --seeds 3"
+    done = cli(*command.split(), cwd=tmp_path)
     folder = tmp_path / "reports" / "compare"
     assert done.returncode == 0, done.stderr
     assert "Plan: 3 seeds" in done.stderr
     assert "best tour found" in done.stdout
     runs, tests = csv(folder, "runs.csv"), csv(folder, "tests.csv")
-    assert (
-        list(runs)[:9]
-        == "solver instance seed status length gap_percent seconds cpu_seconds steps".split()
-    )
+    columns = "solver instance seed status length gap_percent seconds cpu_seconds steps"
+    assert list(runs)[:9] == columns.split()
     assert list(tests)[:7] == "instance solver_a solver_b t df p p_holm".split()
     assert list(csv(folder, "summary.csv").solver) == ["ipso:m=4", "ga"]
     assert "harness compare -s ipso:m=4" in (folder / "report.html").read_text()
@@ -88,9 +55,8 @@ def test_the_listings_and_that_the_docs_cover_every_solver_and_parameter():
     assert re.search(r"pr439 +439 +EUC_2D +107217", cli("instances").stdout)
     pages = "".join(path.read_text() for path in (ROOT / "docs").rglob("*.md"))
     for name, solver in solvers.items():
-        assert all(
-            f"`{word}`" in pages for word in (name, *(param["name"] for param in solver["params"]))
-        ), name
+        words = [name, *(param["name"] for param in solver["params"])]
+        assert [word for word in words if f"`{word}`" not in pages] == [], name
 
 
 @pytest.mark.parametrize(

@@ -188,21 +188,20 @@ def test_a_newer_or_damaged_store_is_refused_and_left_untouched(tmp_path, harm, 
     assert path.read_bytes() == before
 
 
-def test_a_folder_of_format_1_opens_whole(tmp_path):
+@pytest.mark.parametrize("fixture", ["format-1", "format-2"])
+def test_a_folder_of_each_format_opens_whole(tmp_path, no_report, fixture):
     import optuna
 
-    folder = shutil.copytree(ROOT / "tests" / "fixtures" / "format-1", tmp_path / "old")
+    folder = shutil.copytree(ROOT / "tests" / "fixtures" / fixture, tmp_path / "old")
     records = open_records(folder)
     instance = harness.load_instance("uniform:30")
     assert len(records.runs) == records.planned > 0
-    assert [instance.length(unpack_tour(tour)) for tour in records.runs.tour] == list(
-        records.runs.length
-    )
+    lengths = [instance.length(unpack_tour(tour)) for tour in records.runs.tour]
+    assert lengths == list(records.runs.length)
     assert cli("report", folder).returncode == 0
     assert records.meta["tuning"]["solver"] in (folder / "report.html").read_text()
-    assert (
-        len(optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/optuna.db").trials) == 4
-    )
+    study = optuna.load_study(study_name=None, storage=f"sqlite:///{folder}/optuna.db")
+    assert len(study.trials) == 4
     before = stored(folder)
     harness.compare("ga", "uniform:30", steps=2, seeds=1, out=folder)
     assert set(before) < set(stored(folder))
