@@ -27,13 +27,14 @@ FOLDER = HERE.parents[1] / "reports" / "speed-peers"
 # No default was fitted on these.
 SMALLER = "d493 u574 gr666 u724 dsj1000 u1060 rl1323 nrw1379".split()
 LARGER = "d1655 vm1748 u2152 fnl4461".split()
-# Of these, fl1400, fl1577, pla33810, ft70, ftv170, kro124p, p43 and rbg323 were used in fitting.
+# Some of these were used in fitting: docs/performance.md says which.
 CLUSTERED = "fl417 fl1400 fl1577 d2103 fl3795".split()
 LARGE = ["pla33810", "pla85900"]
 ASYMMETRIC = """
     br17 ftv33 ftv35 ftv38 p43 ftv44 ftv47 ry48p ft53 ftv55 ftv64 ft70 ftv70 kro124p ftv170
     rbg323 rbg358 rbg403 rbg443
 """.split()
+TINY = ["berlin52", "kroA100", "ch150", "a280"]
 THREADED = ["u724", "rl1323", "nrw1379", "vm1748"]
 PLOTTED = ["vm1748", "fnl4461"]
 THREADS = ["auto", "auto:threads=2"]
@@ -141,6 +142,16 @@ def asymmetric_row() -> Row:
     return Row("TSPLIB's 19 asymmetric instances: optimal runs of 1 s", measured, "95%")
 
 
+def tiny_row() -> Row:
+    seconds = by_solver(times_to(runs_of("tiny")), "seconds")
+    print((1000 * seconds).round(1).add_suffix(" (ms)").to_string(), end="\n\n")
+    measured = "LKH is not on PATH"
+    if "lkh" in seconds:
+        ratios = (seconds["auto"] / seconds["lkh"]).items()
+        measured = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios)
+    return Row("Under 300 cities: time to the optimum over LKH's", measured, "none")
+
+
 def threads_row() -> Row:
     speedups = []
     for part, gap in (("threads", 0), ("threads-large", LARGE_GAP)):
@@ -173,6 +184,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "clustered": lambda: run("clustered", ["auto", "lkh"], CLUSTERED, seeds=5, budget=10),
     "large": lambda: run("large", ["auto", "linkern"], LARGE, seeds=2, budget=20),
     "asymmetric": lambda: run("asymmetric", ["auto", "lkh"], ASYMMETRIC, seeds=10, budget=1),
+    "tiny": lambda: run("tiny", ["auto", "lkh"], TINY, seeds=10, budget=1),
     "threads": lambda: run("threads", THREADS, THREADED, seeds=15, budget=10, jobs=1),
     "threads-large": lambda: run(
         "threads-large", THREADS, ["pla85900"], seeds=2, steps=LARGE_STEPS, jobs=1
@@ -187,6 +199,7 @@ ROWS: list[Callable[[], Row]] = [
     large_row,
     asymmetric_row,
     threads_row,
+    tiny_row,
     lambda: script_row("ipso", "`ipso` over the faster literal version", "5"),
     lambda: script_row("start-up", "Start-up, over `import numba`", "4"),
 ]
