@@ -51,14 +51,14 @@ def paces() -> None:
 
 
 def cmx_turns() -> None:
-    """One round should take half of the budget. Repeat until the figures stand still."""
+    """One round should take 3/4 of the budget. Repeat until the figures stand still."""
     sizes, turns = [], []
     for n, solver in itertools.product((*SIZES, 2000), ("cmx", "fmx")):
         budget = 0.5 + (n / 700) ** 2
         share = harness.solve(f"{solver}:rounds=1", f"uniform:{n}", budget=budget).seconds / budget
         print(f"{solver} on {n} cities: one round took {share:.0%} of {budget:.1f} s")
         sizes.append(n / 100)
-        turns.append(cmx.turns_a_tour(n) * share / 0.5)
+        turns.append(cmx.turns_a_tour(n) * share / 0.75)
     factor, (power,) = power_law(turns, sizes)
     print(f"TURNS_AT_100_CITIES = {factor:.3g}, TURNS_POWER = {power:.2f}")
 

@@ -14,9 +14,9 @@ MOST_CITIES_HELD = 2e7  # Tours times cities, in all families.
 MOST_MUTATIONS = 2000
 THREADS_POWER = 0.7  # So many threads are worth threads ** 0.7 times the time.
 
-# The budget that a tour needs so that both stages end in about half of it. It is counted in first
-# turns, each on two random tours, which the run times for itself. studies/speed/refit.py.
-TURNS_AT_100_CITIES = 21.0
+# The budget that a tour needs so that both stages end in about three quarters of it. It is counted
+# in first turns, each on two random tours, which the run times for itself. studies/speed/refit.py.
+TURNS_AT_100_CITIES = 14.0
 TURNS_POWER = 0.65  # Of the cities.
 
 
