@@ -90,7 +90,7 @@ def test_cores_are_never_lent_twice():
     ("solver", "instance", "reason"),
     [
         ("ipso-sync:threads=1000", "uniform:9", "1000 threads"),
-        ("sa", [[0, 1, 2], [3, 0, 4], [5, 6, 0]], "symmetric"),
+        ("lco", [[0, 1, 2], [3, 0, 4], [5, 6, 0]], "symmetric"),
         ("fuzzy-pso", "uniform:5000", "at most"),
     ],
 )

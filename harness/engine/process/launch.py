@@ -68,6 +68,7 @@ class WorkerProcess:
                 self._line.close()
             if self._exit_code is None:
                 self._exit_code, self.lost_its_guard = -signal.SIGKILL, True
+                self._guard.wait()  # Or the next worker could be asked of it as it dies.
                 if pid:
                     with suppress(OSError):
                         os.killpg(pid, signal.SIGKILL)
@@ -114,9 +115,12 @@ class Guard:
             self._process.terminate()
         with suppress(OSError):
             self._requests.send(b"-")
+        self.wait()
+        self.forget()
+
+    def wait(self) -> None:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(_EXIT_SECONDS)
-        self.forget()
 
     def forget(self) -> None:
         self._requests.close()
