@@ -7,6 +7,9 @@ import os
 Digests = dict[str, str]
 """The digests of files, by path."""
 
+OUTPUT = "output"
+"""In place of a digest, for a file that the solver itself writes after reading it."""
+
 _LETTERS = 16
 _MOST_BYTES_READ = 4 << 20
 

@@ -14,7 +14,7 @@ from types import CodeType
 from typing import Any
 
 from harness.sources import commands
-from harness.sources.digests import Digests, digest_of, digest_of_file
+from harness.sources.digests import OUTPUT, Digests, digest_of, digest_of_file
 from harness.sources.library import is_library
 
 _open = io.open
@@ -81,8 +81,12 @@ class Recorder:
                     self._consider(line[line.index("/") :].rstrip("\n"), is_code=True)
 
     def _opened(self, file: object, mode: str = "r", *_: object, **__: object) -> None:
-        if isinstance(file, str | os.PathLike) and "r" in mode:
+        if not isinstance(file, str | os.PathLike):
+            return
+        if "r" in mode:
             self._consider(os.fsdecode(file), is_code=False)
+        elif (path := os.path.abspath(file)) in self.files and not path.endswith(".py"):
+            self._add(path, OUTPUT)
 
     def _linked(self, library: ctypes.CDLL, *_: object, **__: object) -> None:
         if library._name and os.sep in os.fsdecode(library._name):

@@ -124,7 +124,8 @@ def test_a_constant_that_only_the_script_has_changed_gets_a_warning(tmp_path, mo
 def test_new_weights_rerun_a_solver_and_its_own_output_does_not(tmp_path):
     weights, log = tmp_path / "weights.txt", tmp_path / "log.txt"
     weights.write_text("11")
-    body = f"open({str(log)!r}, 'w').write(str(time.time())); open({str(log)!r}).read()\n"
+    log.write_text("")
+    body = f"seen = open({str(log)!r}).read(); open({str(log)!r}, 'w').write(seen + 'x')\n"
     preamble = f"K = int(open({str(weights)!r}).read())"
     plugin = write_plugin(tmp_path, body + OFFER + "run.step(K)", preamble=preamble)
     first, again = (compare("mine", tmp_path / "out", plugins=plugin) for _ in range(2))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from harness.engine.job import Setting
 from harness.errors import InputError, log
-from harness.sources.digests import Digests, digest_of_file, digest_of_files
+from harness.sources.digests import OUTPUT, Digests, digest_of_file, digest_of_files
 
 _UNSTEADY = "unsteady"
 """In place of a digest, for a file that the solver may itself rebuild. Such runs are not reused."""
@@ -42,9 +42,9 @@ class Revision:
             for file, digest in self.planned_files.items()
             if (Path(file).name, digest) not in planned_now
         ]
-        changed += [
-            file for file, digest in self.late_files.items() if digest_of_file(file) != digest
-        ]
+        for file, digest in self.late_files.items():
+            if digest not in (OUTPUT, digest_of_file(file)):
+                changed.append(file)
         return sorted({Path(file).name for file in changed})
 
 
@@ -84,7 +84,9 @@ class Revisions:
         if late_files.items() <= revision.late_files.items():
             return revision
         for file, digest in late_files.items():
-            if revision.late_files.setdefault(file, digest) == digest:
+            if digest == OUTPUT:
+                revision.late_files[file] = OUTPUT
+            if revision.late_files.setdefault(file, digest) in (digest, OUTPUT):
                 continue
             if file.endswith(".py"):
                 raise InputError(
