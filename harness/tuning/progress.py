@@ -105,9 +105,16 @@ class Progress:
         shares = {}
         with suppress(ValueError, RuntimeError), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # It warns that it is experimental, and of ties.
-            evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=_GOOD_SHARE)
-            shares = optuna.importance.get_param_importances(study, evaluator=evaluator)
+            shares = optuna.importance.get_param_importances(study, evaluator=_evaluator())
         return {name: float(share) for name, share in shares.items() if math.isfinite(share)}
+
+
+def _evaluator() -> optuna.importance.BaseImportanceEvaluator:
+    kind = optuna.importance.PedAnovaImportanceEvaluator
+    try:
+        return kind(target_quantile=_GOOD_SHARE)
+    except TypeError:  # Optuna 4.0 has another name for it.
+        return kind(baseline_quantile=_GOOD_SHARE)  # type: ignore[call-arg]
 
 
 def _digests(target: Target) -> list[str]:

@@ -31,6 +31,8 @@ class Pickled(Origin):
 
     @staticmethod
     def of(solver: Solver) -> "Pickled":
+        # Older pydantic cannot unpickle a model that it has not yet built.
+        solver.params.model_rebuild(raise_errors=False)
         try:
             data = cloudpickle.dumps(solver)
         except Exception as error:
