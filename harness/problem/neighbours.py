@@ -8,7 +8,7 @@ from harness.jit import inline, kernel
 from harness.problem.instance import Instance
 from harness.problem.metric import Distances, distance
 
-_SCAN_CITIES = 500  # Up to here, looking at every pair beats building a tree.
+SCAN_CITIES = 500  # Up to here, looking at every pair beats building a tree.
 
 
 class Neighbours(NamedTuple):
@@ -35,7 +35,7 @@ def neighbours(instance: Instance, count: int, among: np.ndarray | None = None) 
     count = min(count, len(owners) - 1)
     if count <= 0:
         return _empty(instance, len(owners), 0)
-    if instance.points is None or len(owners) <= _SCAN_CITIES:
+    if instance.points is None or len(owners) <= SCAN_CITIES:
         near = _empty(instance, len(owners), count)
         _scan(instance.distances, owners, near)
         return near

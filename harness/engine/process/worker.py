@@ -6,6 +6,7 @@ fork is not safe, the worker does a single run itself, and the next run gets a n
 
 import faulthandler
 import gc
+import importlib
 import os
 import shutil
 import sys
@@ -24,6 +25,7 @@ from harness.engine.process.messages import Brief, Order, Probe, Refusal
 from harness.files import cache_dir
 from harness.jit import cache
 from harness.problem.instance import Instance
+from harness.problem.neighbours import SCAN_CITIES
 from harness.solver.clock import Clock
 from harness.solver.solver import Solver
 from harness.sources.loading import Recorder, reading_sources
@@ -108,6 +110,7 @@ class _Worker:
             self._connection.send(Refusal(f"A worker cannot load {setting.name}: {error}"))
             return
         timed.prepare(instance)
+        self._load_tree_library(instance)
         if order.warm_up and solver.warm_up:
             self._warm_up(solver, order, instance)
         self._settle()
@@ -131,6 +134,14 @@ class _Worker:
         with suppress(BaseException), off_clock.compiling(clock):
             self._origin.load_alone(self._files.scratch)
         self._connection.send(0)
+
+    def _load_tree_library(self, instance: Instance) -> None:
+        """Most built-in solvers will want it for their neighbours, and a warm-up is too small to.
+        Otherwise it would be imported twice: by the first run, and then by this worker."""
+        needs_tree = instance.n > SCAN_CITIES and instance.coords is not None
+        if self._origin.trusted and needs_tree and "scipy.spatial" not in sys.modules:
+            importlib.import_module("scipy.spatial")
+            self._has_changed = True
 
     def _warm_up(self, solver: Solver, order: Order, instance: Instance) -> None:
         kind = solver.name, *warm_up.kind_of(instance)
