@@ -11,7 +11,7 @@ PAGE = (ROOT / "docs" / "walkthrough.md").read_text()
 LESS_TIME = {
     "--budget 1": "--steps 3",
     "--trials 40": "--trials 3 --seeds 1",
-    "--seeds auto": "--seeds auto --max-seeds 5",
+    "--seeds auto": "--seeds auto --max-seeds 5 --jobs 1",
 }
 
 
