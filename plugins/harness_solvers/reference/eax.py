@@ -7,9 +7,10 @@ import numpy as np
 from harness import Budget, Instance, Params, Run, Solver, param
 from harness_solvers.citations import NAGATA
 from harness_solvers.kernels import lk, rng
-from harness_solvers.kernels.eax import blocks, child, frequency
+from harness_solvers.kernels.eax import blocks, frequency
 from harness_solvers.kernels.eax.generation import breed
 from harness_solvers.kernels.eax.population import Tours, make_tours, put
+from harness_solvers.kernels.eax.workshop import make_workshop, neighbours
 from harness_solvers.kernels.neighbours import quadrant
 from harness_solvers.kernels.pace import Pace
 from harness_solvers.kernels.tours import random_tour
@@ -63,7 +64,7 @@ class Evolution:
         self.pace = Pace(run)
         run.offer(random_tour(run.rng, run.instance.n))
         self._run, self._children, self._stall = run, children, stall
-        self._workshop = child.make_workshop(child.neighbours(run.instance))
+        self._workshop = make_workshop(neighbours(run.instance))
         self._blocks = blocks.make_blocks(run.instance.n)
         self._stream = rng.stream(run.rng)
 

@@ -10,6 +10,7 @@ from harness_solvers.kernels import rng
 from harness_solvers.kernels.eax import blocks, child, cycles, frequency
 from harness_solvers.kernels.eax.generation import breed
 from harness_solvers.kernels.eax.population import make_tours, member, put
+from harness_solvers.kernels.eax.workshop import FAR, make_workshop, neighbours
 from harness_solvers.kernels.edges import entropy
 from harness_solvers.kernels.tours import random_tours
 from harness_solvers.papers.cmx import breeding
@@ -27,7 +28,7 @@ def population(source, count, seed):
     tours = make_tours(instance, count)
     for i, tour in enumerate(random_tours(generator, count, instance.n)):
         put(instance.distances, tours, i, tour)
-    return instance, tours, child.make_workshop(child.neighbours(instance)), rng.stream(generator)
+    return instance, tours, make_workshop(neighbours(instance)), rng.stream(generator)
 
 
 def linked(tour):
@@ -59,7 +60,7 @@ def test_cycles_alternate_and_cover_the_difference_and_children_are_tours(n, see
     ]
     for chosen in [[k] for k in range(count)] + [range(0, count, 2)][:count]:
         w.chosen[: len(chosen)] = chosen
-        gain = make_child(instance.distances, w, a, len(chosen), -child.FAR // 2, stream)
+        gain = make_child(instance.distances, w, a, len(chosen), -FAR // 2, stream)
         assert (len(linked(a)), len(subtours(linked(a)))) == (n, 1)
         assert sum(instance.distance(*edge) for edge in linked(a)) == a.length[0] - gain
         child.undo(w, a)
@@ -83,7 +84,7 @@ def test_two_subtours_are_joined_by_the_cheapest_exchange(seed):
                 for r, s in two
             )
             w.chosen[0] = k
-            gain = make_child(instance.distances, w, a, 1, -child.FAR // 2, stream)
+            gain = make_child(instance.distances, w, a, 1, -FAR // 2, stream)
             child.undo(w, a)
             assert a.length[0] - gain == sum(d[tuple(edge)] for edge in edges) + join
 

@@ -14,75 +14,24 @@ Every change to a link is logged in `edits`. `undo` plays the log backward, and 
 log forward.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-import harness
-from harness import Instance, Neighbours, inline, routine
-from harness_solvers.kernels import rng
-from harness_solvers.kernels.eax.cycles import Cycles, make_cycles
+from harness import inline, routine
+from harness_solvers.kernels.eax.joins import join_smallest
 from harness_solvers.kernels.eax.population import Tours, reorder
+from harness_solvers.kernels.eax.workshop import (
+    EDIT,
+    EDITS,
+    FAR,
+    KEPT,
+    Workshop,
+    fresh_mark,
+    relink,
+    segment_ends,
+)
 from harness_solvers.kernels.graph import Costs, cost
 from harness_solvers.kernels.machine import move
 from harness_solvers.kernels.tours import after, at, before, wide, wrap
-
-FAR = 1 << 60
-EDIT = 5  # An edit is a slot of `links`, its old neighbour and cost, and its new ones.
-NEAR = 10
-_EDITS, _KEPT, _TICK = range(3)
-_FAR_TRIES = 3  # Cities that try every partner, in a subtour with no neighbour outside it.
-
-
-class Workshop(NamedTuple):
-    """One thread's working space."""
-
-    near: Neighbours
-    reach: int
-    """A join is looked for within this many places of a cut."""
-    cycles: Cycles
-    chosen: np.ndarray
-    """The E-set: the cycles to apply."""
-    edits: np.ndarray
-    kept: np.ndarray
-    """The edits of the best child so far."""
-    cuts: np.ndarray
-    segment_of: np.ndarray
-    """By city, for the two ends of each segment."""
-    labels: np.ndarray
-    """By segment: its subtour."""
-    sizes: np.ndarray
-    """By subtour: its cities, or n + 1 once it is joined."""
-    members: np.ndarray
-    marks: np.ndarray
-    """By place. A place is marked if it holds the latest tick, so nothing needs clearing."""
-    counts: np.ndarray
-
-
-def neighbours(instance: Instance) -> Neighbours:
-    """Subtours are joined through the first NEAR; the rest serve when those all lie inside."""
-    return harness.neighbours(instance, 2 * NEAR)
-
-
-def make_workshop(near: Neighbours) -> Workshop:
-    n = len(near.cities)
-    chosen, cuts, segment_of, labels, sizes, members = np.zeros((6, n + 1), np.int32)
-    edits, kept = np.zeros((2, EDIT * (4 * n + 8)), np.int64)
-    return Workshop(
-        near=near,
-        reach=n,
-        cycles=make_cycles(n),
-        chosen=chosen,
-        edits=edits,
-        kept=kept,
-        cuts=cuts,
-        segment_of=segment_of,
-        labels=labels,
-        sizes=sizes,
-        members=members,
-        marks=np.zeros(n, np.uint8),
-        counts=np.zeros(16, np.int64),
-    )
 
 
 @routine
@@ -92,7 +41,7 @@ def make_child(d: Costs, w: Workshop, a: Tours, size: int, needed: int, stream: 
     If that cannot exceed `needed`, it may return -FAR and leave subtours. Call `undo` next.
     """
     cities, n, gain, cuts = w.cycles.cities, len(a.order), 0, 0
-    w.counts[_EDITS] = 0
+    w.counts[EDITS] = 0
     for k in range(size):
         first, stop = w.cycles.starts[w.chosen[k]], w.cycles.starts[w.chosen[k] + 1]
         last = wide(cities[stop - 1])
@@ -101,15 +50,15 @@ def make_child(d: Costs, w: Workshop, a: Tours, size: int, needed: int, stream: 
             u, v = wide(cities[at(i)]), wide(cities[at(i + 1)])
             onward = wide(cities[at(i + 2 if i + 2 < stop else first)])
             price = cost(d, v, onward)
-            gain += _relink(w, a, u, v, last, back) - price
-            _relink(w, a, v, u, onward, price)
+            gain += relink(w, a, u, v, last, back) - price
+            relink(w, a, v, u, onward, price)
             w.cuts[at(cuts)] = cut_between(a, u, v)
             cuts, last, back = cuts + 1, v, price
     _sort_cuts(w, cuts, n)
     subtours = _label_subtours(w, a, cuts)
     for left in range(subtours, 1, -1):
         limit = gain - needed if left == 2 else FAR
-        price = _join_smallest(d, w, a, cuts, subtours, limit, stream)
+        price = join_smallest(d, w, a, cuts, subtours, limit, stream)
         if price == FAR:
             return -FAR
         gain -= price
@@ -125,12 +74,12 @@ def cut_between(a: Tours, u: int, v: int) -> int:
 
 @inline
 def edit_count(w: Workshop) -> int:
-    return w.counts[_EDITS]
+    return w.counts[EDITS]
 
 
 @inline
 def undo(w: Workshop, a: Tours) -> None:
-    for i in range(w.counts[_EDITS] - EDIT, -1, -EDIT):
+    for i in range(w.counts[EDITS] - EDIT, -1, -EDIT):
         slot = at(w.edits[at(i)])
         a.links[slot], a.costs[slot] = w.edits[at(i + 1)], w.edits[at(i + 2)]
 
@@ -138,8 +87,8 @@ def undo(w: Workshop, a: Tours) -> None:
 @inline
 def keep(w: Workshop) -> None:
     """Remember the present child, for `adopt`."""
-    move(w.kept, 0, w.edits, 0, w.counts[_EDITS])
-    w.counts[_KEPT] = w.counts[_EDITS]
+    move(w.kept, 0, w.edits, 0, w.counts[EDITS])
+    w.counts[KEPT] = w.counts[EDITS]
 
 
 @routine
@@ -147,7 +96,7 @@ def adopt(w: Workshop, a: Tours, gain: int) -> int:
     """Turn A into the child that was kept. Returns the extent of its edits in `kept`."""
     _replay(w, a, gain)
     reorder(a)
-    return w.counts[_KEPT]
+    return w.counts[KEPT]
 
 
 @routine
@@ -155,7 +104,7 @@ def adopt_in_place(w: Workshop, a: Tours, gain: int) -> int:
     """Like `adopt`, but the longest unedited stretch stays where it is, and the rest are copied."""
     _replay(w, a, gain)
     n, cuts = len(a.order), 0
-    for i in range(0, w.counts[_KEPT], EDIT):
+    for i in range(0, w.counts[KEPT], EDIT):
         city, old = w.kept[at(i)] >> 1, w.kept[at(i + 1)]
         place = a.places[at(city)]
         w.cuts[at(cuts)] = place
@@ -164,17 +113,17 @@ def adopt_in_place(w: Workshop, a: Tours, gain: int) -> int:
             break
     if not 0 < cuts < n // 8:
         reorder(a)
-        return w.counts[_KEPT]
+        return w.counts[KEPT]
     _sort_cuts(w, cuts, n)
     _copy_segments(w, a, _drop_repeats(w.cuts, cuts))
-    return w.counts[_KEPT]
+    return w.counts[KEPT]
 
 
 @inline
 def _replay(w: Workshop, a: Tours, gain: int) -> None:
-    for i in range(0, w.counts[_KEPT], EDIT):
+    for i in range(0, w.counts[KEPT], EDIT):
         a.links[w.kept[i]], a.costs[w.kept[i]] = w.kept[i + 3], w.kept[i + 4]
-    for i in range(0, w.counts[_KEPT], EDIT):
+    for i in range(0, w.counts[KEPT], EDIT):
         low, high = w.kept[i] & ~1, w.kept[i] | 1
         if a.links[low] > a.links[high]:
             a.links[low], a.links[high] = a.links[high], a.links[low]
@@ -196,7 +145,7 @@ def _copy_segments(w: Workshop, a: Tours, cuts: int) -> None:
     """Lay the segments out in the order of the links, going on from the end of the longest."""
     n, staying, staying_size = len(a.order), 0, 0
     for segment in range(cuts):
-        first, last = _ends(w, segment, cuts, n)
+        first, last = segment_ends(w, segment, cuts, n)
         w.segment_of[at(a.order[at(first)])] = w.segment_of[at(a.order[at(last)])] = segment
         if wrap(last - first, n) >= staying_size:
             staying, staying_size = segment, wrap(last - first, n) + 1
@@ -204,7 +153,7 @@ def _copy_segments(w: Workshop, a: Tours, cuts: int) -> None:
     here, came_from, filled = wide(a.order[end]), wide(a.order[before(end, n)]), 0
     while filled < n - staying_size:
         entry = _onward(a, here, came_from)
-        first, last = _ends(w, w.segment_of[at(entry)], cuts, n)
+        first, last = segment_ends(w, w.segment_of[at(entry)], cuts, n)
         size, place = wrap(last - first, n) + 1, wide(a.places[at(entry)])
         direction = 1 if place == first else -1
         for k in range(size):
@@ -223,32 +172,11 @@ def _onward(a: Tours, city: int, came_from: int) -> int:
 
 
 @inline
-def _relink(w: Workshop, a: Tours, city: int, old: int, new: int, price: int) -> int:
-    """Returns what the old edge cost."""
-    slot, i = 2 * city + (a.links[at(2 * city)] != old), w.counts[_EDITS]
-    was = a.costs[at(slot)]
-    w.edits[at(i)], w.edits[at(i + 1)], w.edits[at(i + 2)] = slot, old, was
-    w.edits[at(i + 3)], w.edits[at(i + 4)] = new, price
-    a.links[at(slot)], a.costs[at(slot)], w.counts[_EDITS] = new, price, i + EDIT
-    return was
-
-
-@inline
-def _fresh_mark(w: Workshop) -> int:
-    if w.counts[_TICK] == 255:
-        w.counts[_TICK] = 0
-        for place in range(len(w.marks)):
-            w.marks[place] = 0
-    w.counts[_TICK] += 1
-    return w.counts[_TICK]
-
-
-@inline
 def _sort_cuts(w: Workshop, count: int, n: int) -> None:
     """By insertion if they are few, and by marking their places if not."""
     cuts = w.cuts
     if count * count > 4 * n:
-        mark, filled = _fresh_mark(w), 0
+        mark, filled = fresh_mark(w), 0
         for k in range(count):
             w.marks[at(cuts[k])] = mark
         for place in range(n):
@@ -266,17 +194,11 @@ def _sort_cuts(w: Workshop, count: int, n: int) -> None:
 
 
 @inline
-def _ends(w: Workshop, segment: int, cuts: int, n: int) -> tuple[int, int]:
-    """The first and last place of a segment."""
-    return after(wide(w.cuts[at(before(wide(segment), cuts))]), n), wide(w.cuts[at(segment)])
-
-
-@inline
 def _label_subtours(w: Workshop, a: Tours, cuts: int) -> int:
     """Follow the new edges from segment to segment. Returns the number of subtours."""
     n, subtours = len(a.order), 0
     for segment in range(cuts):
-        first, last = _ends(w, segment, cuts, n)
+        first, last = segment_ends(w, segment, cuts, n)
         w.segment_of[at(a.order[at(first)])] = w.segment_of[at(a.order[at(last)])] = segment
         w.labels[segment] = -1
     for origin in range(cuts):
@@ -287,7 +209,7 @@ def _label_subtours(w: Workshop, a: Tours, cuts: int) -> int:
         came_from = wide(a.links[at(2 * entry)])
         while w.labels[at(segment)] < 0:
             w.labels[at(segment)] = subtours
-            first, last = _ends(w, segment, cuts, n)
+            first, last = segment_ends(w, segment, cuts, n)
             size += wrap(last - first, n) + 1
             leave = entry
             if first != last:
@@ -299,94 +221,3 @@ def _label_subtours(w: Workshop, a: Tours, cuts: int) -> int:
         w.sizes[subtours] = size
         subtours += 1
     return subtours
-
-
-@inline
-def _gather(w: Workshop, a: Tours, first: int, stop: int, mark: int, size: int) -> int:
-    """Mark these places, and add those in reach of either end to the `size` members so far."""
-    for k in range(stop - first):
-        w.marks[at(first + k)] = mark
-    if stop - first > 2 * w.reach:
-        move(w.members, size, a.order, first, w.reach)
-        size, first = size + w.reach, stop - w.reach
-    move(w.members, size, a.order, first, stop - first)
-    return size + stop - first
-
-
-@routine
-def _join_smallest(
-    d: Costs, w: Workshop, a: Tours, cuts: int, subtours: int, limit: int, stream: np.ndarray
-) -> int:
-    """Make the cheapest exchange between the smallest subtour and another, if under `limit`."""
-    n, smallest, size, mark = len(a.order), 0, 0, _fresh_mark(w)
-    for label in range(subtours):
-        if w.sizes[label] < w.sizes[smallest]:
-            smallest = label
-    for segment in range(cuts):
-        if w.labels[segment] == smallest:
-            first, last = _ends(w, segment, cuts, n)
-            if first > last:
-                size, first = _gather(w, a, first, n, mark, size), 0
-            size = _gather(w, a, first, last + 1, mark, size)
-    price, ours, theirs = _cheapest_exchange(d, w, a, size, mark, limit, stream)
-    if ours < 0:
-        return FAR
-    p, q, r, s = ours >> 1, wide(a.links[ours]), theirs >> 1, wide(a.links[theirs])
-    one, two = cost(d, p, r), cost(d, q, s)
-    _relink(w, a, p, q, r, one)
-    _relink(w, a, q, p, s, two)
-    _relink(w, a, r, s, p, one)
-    _relink(w, a, s, r, q, two)
-    segment = 0
-    for k in range(cuts):
-        segment += w.cuts[k] < a.places[r]
-    target = w.labels[segment if segment < cuts else 0]
-    for k in range(cuts):
-        w.labels[k] = target if w.labels[k] == smallest else w.labels[k]
-    w.sizes[target], w.sizes[smallest] = w.sizes[target] + w.sizes[smallest], n + 1
-    return price
-
-
-@inline
-def _cheapest_exchange(
-    d: Costs, w: Workshop, a: Tours, size: int, mark: int, limit: int, stream: np.ndarray
-) -> tuple[int, int, int]:
-    """Its price, and the slots of the two edges that it removes: a member's, and an outsider's."""
-    cities, best, outsiders = w.near.cities, (limit, wide(-1), wide(-1)), False
-    for first in range(0, cities.shape[1], NEAR):
-        for k in range(size):
-            city = wide(w.members[k])
-            for j in range(first, min(first + NEAR, cities.shape[1])):
-                other = wide(cities[at(city), at(j)])
-                if w.marks[at(a.places[at(other)])] != mark:
-                    outsiders = True
-                    best = _try(d, a, city, other, wide(w.near.costs[at(city), at(j)]), best)
-        if outsiders:
-            return best
-    for _ in range(_FAR_TRIES):
-        city = wide(w.members[rng.below(stream, size)])
-        for far in range(len(a.order)):
-            if w.marks[at(a.places[far])] != mark:
-                best = _try(d, a, city, far, cost(d, city, far), best)
-    return best
-
-
-@inline
-def _longer_edge(a: Tours, city: int) -> int:
-    return max(a.costs[at(2 * city)], a.costs[at(2 * city + 1)])
-
-
-@inline
-def _try(
-    d: Costs, a: Tours, city: int, other: int, price: int, best: tuple[int, int, int]
-) -> tuple[int, int, int]:
-    """Price the exchanges whose shorter new edge is city-other. The rest are met from their own."""
-    if 2 * price - _longer_edge(a, city) - _longer_edge(a, other) < best[0]:
-        for i in range(2):
-            for j in range(2):
-                ours, theirs = 2 * city + i, 2 * other + j
-                closing = cost(d, wide(a.links[at(ours)]), wide(a.links[at(theirs)]))
-                total = price + closing - a.costs[at(ours)] - a.costs[at(theirs)]
-                if total < best[0]:
-                    best = total, ours, theirs
-    return best

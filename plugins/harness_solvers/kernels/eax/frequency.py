@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harness import inline, kernel, routine
-from harness_solvers.kernels.eax.child import EDIT
 from harness_solvers.kernels.eax.population import Tours
+from harness_solvers.kernels.eax.workshop import EDIT
 from harness_solvers.kernels.tours import at
 
 _OTHER, _COUNT, _NEXT = range(3)

@@ -6,6 +6,7 @@ from harness import Distances, kernel
 from harness_solvers.kernels.eax import blocks, child, frequency
 from harness_solvers.kernels.eax.cycles import find_cycles
 from harness_solvers.kernels.eax.population import Tours, member
+from harness_solvers.kernels.eax.workshop import Workshop
 from harness_solvers.kernels.tours import after
 
 
@@ -14,7 +15,7 @@ def breed(
     d: Distances,
     tours: Tours,
     table: frequency.Frequency,
-    w: child.Workshop,
+    w: Workshop,
     block_space: blocks.Blocks,
     ring: np.ndarray,
     first: int,

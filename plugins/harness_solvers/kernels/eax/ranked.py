@@ -17,6 +17,7 @@ from harness_solvers.kernels import rng
 from harness_solvers.kernels.eax import blocks, child, tally
 from harness_solvers.kernels.eax.cycles import Cycles, find_cycles
 from harness_solvers.kernels.eax.population import Tours, member, put
+from harness_solvers.kernels.eax.workshop import Workshop, make_workshop
 from harness_solvers.kernels.graph import Graph, cost
 from harness_solvers.kernels.team import enter_python, leave_python
 from harness_solvers.kernels.tours import at, wide
@@ -28,7 +29,7 @@ _MOST_CHANGES = 8  # That one child can make to the tally, for each node.
 class Breeder(NamedTuple):
     """One thread's working space."""
 
-    workshop: child.Workshop
+    workshop: Workshop
     blocks: blocks.Blocks
     tally: tally.Tally
     changes: np.ndarray
@@ -50,7 +51,7 @@ def make_breeder(
     gains, hopeful = np.zeros((2, n), np.int64)
     losses, hopes = np.zeros((2, n))
     return Breeder(
-        workshop=child.make_workshop(near)._replace(reach=reach),
+        workshop=make_workshop(near)._replace(reach=reach),
         blocks=blocks.make_blocks(n),
         tally=counts,
         changes=np.zeros(4 * _MOST_CHANGES * (n + 1000), np.int32),

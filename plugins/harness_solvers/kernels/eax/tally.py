@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness import inline, kernel
-from harness_solvers.kernels.eax.child import EDIT
+from harness_solvers.kernels.eax.workshop import EDIT
 from harness_solvers.kernels.tours import at, wide
 
 CELLS = 32  # A cache line of counts.

@@ -9,6 +9,7 @@ from harness_solvers.kernels import rng
 from harness_solvers.kernels.eax import child
 from harness_solvers.kernels.eax.cycles import find_cycles
 from harness_solvers.kernels.eax.population import Tours, copy, member, put
+from harness_solvers.kernels.eax.workshop import FAR, Workshop
 from harness_solvers.kernels.machine import add
 from harness_solvers.kernels.team import enter_python, leave_python
 from harness_solvers.kernels.tours import after, reverse
@@ -34,7 +35,7 @@ def breed(
     seeds: np.ndarray,
     turn: np.ndarray,
     stop: int,
-    w: child.Workshop,
+    w: Workshop,
     shared: np.ndarray,
     baton: np.ndarray,
 ) -> None:
@@ -86,12 +87,12 @@ def _shared_ends(ours: np.ndarray, theirs: np.ndarray) -> int:
 
 @inline
 def _cross(
-    d: Distances, w: child.Workshop, a: Tours, b: Tours, how: Breeding, stream: np.ndarray
+    d: Distances, w: Workshop, a: Tours, b: Tours, how: Breeding, stream: np.ndarray
 ) -> bool:
     """One crossover, which gives its shortest child. Returns whether another is worth a try."""
     count = find_cycles(w.cycles, a, b, stream, len(a.order) if how.halves else how.children)
     # In convergence mode a child must beat its parent.
-    floor = 0 if how.convergence else -child.FAR // 2
+    floor = 0 if how.convergence else -FAR // 2
     best = floor
     for k in range(min(count, how.children)):
         size = 1

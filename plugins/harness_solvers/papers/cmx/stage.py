@@ -7,8 +7,8 @@ import numpy as np
 
 from harness import Run
 from harness_solvers.kernels import rng, threads
-from harness_solvers.kernels.eax import child
 from harness_solvers.kernels.eax.population import Tours, make_tours, put
+from harness_solvers.kernels.eax.workshop import make_workshop, neighbours
 from harness_solvers.kernels.edges import entropy
 from harness_solvers.kernels.pace import Pace
 from harness_solvers.kernels.team import Team
@@ -26,8 +26,8 @@ class Stages:
     def __init__(self, run: Run, together: Team) -> None:
         self.pace = Pace(run)
         self._run, self._together = run, together
-        near = child.neighbours(run.instance)
-        self._workshops = [child.make_workshop(near) for _ in range(run.threads)]
+        near = neighbours(run.instance)
+        self._workshops = [make_workshop(near) for _ in range(run.threads)]
         self._turn = threads.counters(1)
         self._best = self._best_when_asked = math.inf
 
