@@ -14,7 +14,7 @@ from harness.analysis.samples import CellName
 from harness.analysis.words import counted
 from harness.engine.engine import Engine
 from harness.engine.plan import Cell, Job, make_plan
-from harness.engine.store.records import read_records
+from harness.engine.store.records import read_meta, read_records
 from harness.solver.budget import duration
 
 Wanted = Callable[[Comparison], Mapping[CellName, int]]
@@ -43,7 +43,7 @@ class Rounds:
 
     def __init__(self, engine: Engine, plan: Plan) -> None:
         self._engine = engine
-        earlier = read_records(engine.store.db).meta.get("looks_taken", {})
+        earlier = read_meta(engine.store.db).get("looks_taken", {})
         self.plan = plan.after(earlier.get(str(plan.first_seed), ()))
         self._looks_taken = dict(earlier)
         if self.plan.looks:

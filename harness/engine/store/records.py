@@ -67,8 +67,12 @@ def read_records(db: sqlite3.Connection) -> Records:
         runs,
         db.execute("SELECT count(*) FROM plan").fetchone()[0],
         {digest: np.frombuffer(points, "<f8").reshape(-1, 2) for digest, points in drawings},
-        {name: json.loads(value) for name, value in db.execute("SELECT name, value FROM meta")},
+        read_meta(db),
     )
+
+
+def read_meta(db: sqlite3.Connection) -> dict[str, Any]:
+    return {name: json.loads(value) for name, value in db.execute("SELECT name, value FROM meta")}
 
 
 def open_records(folder: Path) -> Records:
