@@ -10,6 +10,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from types import ModuleType
 
+from harness.sources.digests import digest_of
+
 _PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
 _SYSTEM_FOLDERS = (
     "/bin /dev /etc /lib /lib64 /proc /run /sbin /sys /usr/bin /usr/lib /usr/lib64 /usr/libexec "
@@ -64,10 +66,12 @@ def users_modules() -> dict[str, str]:
     }
 
 
-def users_search_path() -> list[str]:
+def search_path_digest() -> str:
+    """Of the working folder, and of the user's folders on sys.path."""
     folders = (os.path.abspath(entry) for entry in sys.path)
     ours = {str(package.parent) for package in _OUR_PACKAGES}
-    return [folder for folder in folders if not is_library(folder) and folder not in ours]
+    users = [folder for folder in folders if not is_library(folder) and folder not in ours]
+    return digest_of(os.getcwd(), *users)
 
 
 @cache

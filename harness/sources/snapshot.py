@@ -32,6 +32,10 @@ class Snapshot:
             write_file(Path(root + path), source)
         return root
 
+    def sources_here(self, scratch: Path) -> dict[str, bytes]:
+        """By their paths on this machine."""
+        return dict(self.under(self.root_for(scratch)).sources)
+
     def under(self, root: str) -> "Snapshot":
         return Snapshot(
             {root + path: source for path, source in self.sources.items()},

@@ -53,15 +53,14 @@ class Pickled(Origin):
             _warn_of_changed_constants(name, sources[path])
         files = snapshot.digests | _installed_files(walk.modules - used.keys())
         code = Code(digest_of_files(files, fingerprint, solver.version), files)
-        search_path = digest_of(os.getcwd(), *library.users_search_path())
-        return Pickled(data, snapshot, code, search_path)
+        return Pickled(data, snapshot, code, library.search_path_digest())
 
     @property
     def identity(self) -> str:
         return digest_of(self.data, self.planned.digest, self.search_path)
 
     def pinned_sources(self, scratch: Path) -> dict[str, bytes]:
-        return dict(self.snapshot.under(self.snapshot.root_for(scratch)).sources)
+        return self.snapshot.sources_here(scratch)
 
     def load_alone(self, scratch: Path) -> list[Solver]:
         self.snapshot.under(self.snapshot.root_for(scratch)).install_finder(first=True)

@@ -82,7 +82,7 @@ class PluginFile(Origin):
             for solver in solvers:  # Its annotations may name things in the plugin's modules.
                 solver.params.model_rebuild(raise_errors=False)
             places = library.users_modules()
-            self.search_path = digest_of(os.getcwd(), *library.users_search_path())
+            self.search_path = library.search_path_digest()
         for file in imports.closure(Path(self.path), in_folder=True):  # Some are imported later.
             sources.setdefault(str(file.resolve()), file.read_bytes())
         paths = {name: os.path.realpath(place) for name, place in places.items()}
@@ -90,7 +90,7 @@ class PluginFile(Origin):
         return solvers
 
     def pinned_sources(self, scratch: Path) -> dict[str, bytes]:
-        return dict(self.snapshot.under(self.snapshot.root_for(scratch)).sources)
+        return self.snapshot.sources_here(scratch)
 
     def load_alone(self, scratch: Path) -> list[Solver]:
         root = self.snapshot.root_for(scratch)
