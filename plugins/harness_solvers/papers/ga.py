@@ -24,21 +24,22 @@ from harness_solvers.kernels.insertion.paths import GUIDE, OWN, Bench, insert_pa
 from harness_solvers.kernels.insertion.strips import Strip, copy, random_strips, row, take_path
 from harness_solvers.kernels.tours import after, before
 
-# The budget that one more tour needs to converge, by pairs of cities. studies/speed/refit.py.
-TOUR_SECONDS_A_PAIR = 1 / 7e6
-FEWEST_TOURS, MOST_TOURS, UNTIMED_TOURS = 6, 4000, 50
+# The budget for one more tour, by pairs of cities. The population then converges in a third to a
+# half of it, and one three times as large does not converge at all. studies/speed/refit.py.
+TOUR_SECONDS_A_PAIR = 1 / 2e7
+FEWEST_TOURS, MOST_TOURS, UNTIMED_TOURS = 6, 10_000, 50
 
 
 class GaParams(Params):
-    m: int | None = param(None, 3, 10_000, log=True, tune=(4, 2000), help="Tours in the population")
+    m: int | None = param(None, 3, 10_000, log=True, help="Tours in the population")
     mc: int | None = param(
         None, 0, 9_999, tune=False, help="Tours crossed in a generation; auto is crossover * m"
     )
     mm: int | None = param(
         None, 0, 9_999, tune=False, help="Tours mutated in a generation; auto is mutation * m"
     )
-    crossover: float = param(0.9, 0, 1, help="The share that sets mc")
-    mutation: float = param(0.15, 0, 1, help="The share that sets mm")
+    crossover: float = param(0.9, 0, 1, tune=(0.3, 1), help="The share that sets mc")
+    mutation: float = param(0.07, 0, 1, tune=(0.01, 0.3), help="The share that sets mm")
 
     @pydantic.model_validator(mode="after")
     def _check_counts(self) -> Self:
