@@ -21,7 +21,8 @@ from harness.sources.digests import Digests
 Vet = Callable[[Origin], str | None]
 """Loads a plugin elsewhere, and says why loading it here would end or stall the command."""
 
-_GIVE_WAY = ("lkh", "linkern", "ortools")  # Users had solvers of these names before we did.
+# Users had solvers of these names before we did.
+_GIVE_WAY = ("lkh", "linkern", "ortools", "sa-thesis", "random-search")
 
 
 @dataclass(frozen=True)

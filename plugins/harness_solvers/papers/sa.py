@@ -14,6 +14,7 @@ HEAT_AT_ONE_TRY = 0.11  # In mean edges, when each pair of edges gets one try.
 HEAT_POWER = 0.15  # Of the tries.
 COLDEST, HOTTEST = 0.03, 0.19  # In mean edges.
 FIRST_HEAT = 4  # Of a geometric schedule, in best constant temperatures.
+LAST_OVER_FIRST = 0.08
 
 
 def important_heat(instance: Instance, budget: Budget) -> float:
@@ -31,7 +32,7 @@ class SaParams(Params):
         None, 1e-3, 100, log=True, tune=(0.05, 3), help="First temperature, in mean edges"
     )
     cooling: float = param(
-        0.08, 1e-6, 1, log=True, tune=(0.01, 1), help="Last temperature over the first"
+        LAST_OVER_FIRST, 1e-6, 1, log=True, tune=(0.01, 1), help="Last temperature over the first"
     )
     t0: float | None = param(
         None, 0, tune=False, help="First temperature in the instance's units, in place of heat"

@@ -6,7 +6,7 @@ import numpy as np
 
 from harness import Budget, Instance, Params, Run, Solver, param
 from harness_solvers.citations import HIRAIWA
-from harness_solvers.kernels import exx
+from harness_solvers.kernels import edges, exx
 from harness_solvers.kernels.annealing import BEST, Walk, anneal, restart, start_walk
 from harness_solvers.papers.sa import first_temperature, important_heat
 
@@ -74,11 +74,22 @@ def solve(run: Run) -> None:
         # 2. The best tour of each interval joins the archive.
         if to_archive.reached(run.progress):
             archive.append(walk.best.copy())
+            _record_newest(run, archive)
             restart(d, walk, walk.tour)
         # 3. Late in the run, cross the best so far with an archived tour, and go on from there.
         if to_cross.reached(run.progress) and archive:
             mate = archive[run.rng.integers(len(archive))]
             restart(d, walk, _cross(run, crossing, best, mate))
+
+
+def _record_newest(run: Run, archive: list[np.ndarray]) -> None:
+    """Now and then: its length, and the share of its edges that the one before has too."""
+    if not run.sample_due():
+        return
+    run.record("archived length", run.instance.length(archive[-1]))
+    if len(archive) > 1:
+        links = edges.links_of(np.array(archive[-2:]))
+        run.record("archived similarity", edges.density(links, True))
 
 
 def _cross(run: Run, crossing: exx.Crossing, best: np.ndarray, mate: np.ndarray) -> np.ndarray:

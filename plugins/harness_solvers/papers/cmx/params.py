@@ -6,6 +6,8 @@ from harness import Budget, Instance, Params, param
 
 Mode = Literal["diversity", "convergence"]
 
+CHILDREN = {"convergence": 3, "diversity": 10}
+"""In diversity mode the choice among children is the only selection, so it needs more."""
 UNTIMED_TOURS = 120
 MOST_FAMILIES, LARGEST_FAMILY = 15, 1200  # The paper's.
 SMALLEST_FAMILY, MOST_ISLANDS, TOURS_AN_ISLAND = 8, 4, 20
@@ -39,8 +41,8 @@ class CmxParams(Params):
     crossovers: int = param(
         5, 1, 1000, log=True, tune=(1, 30), help="Crossovers in a row, in convergence mode"
     )
-    children: int = param(
-        3, 1, 1000, log=True, tune=(1, 50), help="E-sets that one crossover tries"
+    children: int | None = param(
+        None, 1, 1000, log=True, tune=(1, 50), help="E-sets that one crossover tries; auto by mode"
     )
     eset: Literal["single", "halves"] = param(
         "single", help="One AB-cycle, or each with chance 1/2"

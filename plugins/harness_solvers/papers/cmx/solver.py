@@ -93,14 +93,7 @@ def _edges(tour: np.ndarray) -> bytes:
 
 
 _PAPER = {"families": 15, "stall": 100_000, "crossovers": 30, "mode2": "diversity"}
-_CMX = {
-    **_PAPER,
-    "islands": 24,
-    "island_size": 50,
-    "generations": 200,
-    "mode1": "diversity",
-    "children": 10,
-}
+_CMX = {**_PAPER, "islands": 24, "island_size": 50, "generations": 200, "mode1": "diversity"}
 _FMX = {**_PAPER, "islands": 4, "island_size": 300, "generations": 100, "mode1": "convergence"}
 _solver = partial(
     Solver, paper=KUGA, step="one parent's turn", symmetric_only=True, max_cities=100_000

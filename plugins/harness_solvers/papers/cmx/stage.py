@@ -14,7 +14,7 @@ from harness_solvers.kernels.pace import Pace
 from harness_solvers.kernels.team import Team
 from harness_solvers.kernels.tours import random_tours
 from harness_solvers.papers.cmx.breeding import Breeding, breed
-from harness_solvers.papers.cmx.params import FmxParams, Mode
+from harness_solvers.papers.cmx.params import CHILDREN, FmxParams, Mode
 
 _TIMED_TURNS = 7
 _TIMING_SHARE = 0.02  # Of the budget. No further turn is timed once it is spent.
@@ -59,15 +59,18 @@ class Stages:
         generator: np.random.Generator,
         name: str | None,
     ) -> np.ndarray:
-        """Returns the last generation, shortest first. A stage with a name records its entropy."""
+        """Returns the last generation, shortest first. A stage with a name records how it went."""
         run, params, island_size = self._run, self._run.params, len(start) // islands
         old, new = self._populations(start)
         how, seeds = self._breeding(mode, island_size), rng.streams(generator, len(start))
-        best, stalled = old.length.min(), 0
+        best, found_in = old.length.min(), 0
         if name:
             run.record(f"entropy at the start of {name}", entropy(old.order))
-        for _ in range(params.generations):
+        for generation in range(1, params.generations + 1):
+            best_so_far = self._best
             if not self._generation(old, new, how, seeds):
+                if name and self._best < best_so_far:
+                    run.record(f"generation of the best in {name}", generation)
                 return start
             old, new = new, old
             if isinstance(params, FmxParams) and islands > 1:
@@ -75,12 +78,14 @@ class Stages:
             if name and run.sample_due():
                 run.record(f"entropy in {name}", entropy(old.order))
             shortest = old.length.min()
-            stalled = 0 if shortest < best else stalled + 1
-            best = min(best, shortest)
-            if stalled >= params.stall or shortest == old.length.max():
+            if shortest < best:
+                best, found_in = shortest, generation
+            if generation - found_in >= params.stall or shortest == old.length.max():
                 break
         if name:
             run.record(f"entropy at the end of {name}", entropy(old.order))
+            run.record(f"best length in {name}", best / run.instance.scale)
+            run.record(f"generation of the best in {name}", found_in)
         return old.order[np.argsort(old.length[:, 0], kind="stable")]
 
     def _populations(self, start: np.ndarray) -> tuple[Tours, Tours]:
@@ -98,7 +103,7 @@ class Stages:
             hesea=isinstance(params, FmxParams),
             convergence=mode == "convergence",
             crossovers=params.crossovers,
-            children=params.children,
+            children=params.children or CHILDREN[mode],
             halves=params.eset == "halves",
             mutations=params.mutations,
         )

@@ -1,7 +1,7 @@
 """IPSO's parameters, and defaults that follow the amount of work that the budget buys."""
 
 import math
-from typing import Self
+from typing import Literal, Self
 
 import pydantic
 
@@ -64,7 +64,13 @@ class IpsoParams(Params):
         return {"m": each_thread * threads, **weights}
 
 
-class LocalParams(IpsoParams):
+class SerialParams(IpsoParams):
+    step: Literal["swarm", "particle"] = param(
+        "swarm", tune=False, help="What moves in one step; particle gives any m the same work"
+    )
+
+
+class LocalParams(SerialParams):
     k: int = param(2, 1, 4095, tune=False, help="Neighbours on the ring: even, or m-1")
 
     @pydantic.model_validator(mode="after")

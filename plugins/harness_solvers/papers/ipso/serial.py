@@ -5,7 +5,7 @@ from harness_solvers.citations import HONJO
 from harness_solvers.kernels.insertion.paths import Bench, make_bench
 from harness_solvers.kernels.insertion.strips import row
 from harness_solvers.kernels.tours import wrap
-from harness_solvers.papers.ipso.params import THESIS_SETTINGS, IpsoParams, LocalParams
+from harness_solvers.papers.ipso.params import THESIS_SETTINGS, LocalParams, SerialParams
 from harness_solvers.papers.ipso.swarm import P, Swarm, fly, leader, make_swarm, remember, report
 
 STEP = "every particle moves once"
@@ -14,8 +14,11 @@ STEP = "every particle moves once"
 def solve(run: Run) -> None:
     swarm, bench = make_swarm(run), make_bench(run.instance)
     neighbours = getattr(run.params, "k", run.params.m - 1)
+    steps_a_sweep = run.params.m if run.params.step == "particle" else 1
+    left_over = 0
     for steps in run.slices():
-        advance(run.instance.distances, swarm, bench, neighbours, steps)
+        sweeps, left_over = divmod(left_over + steps, steps_a_sweep)
+        advance(run.instance.distances, swarm, bench, neighbours, sweeps)
         report(run, swarm)
 
 
@@ -46,7 +49,7 @@ SOLVERS = [
     Solver(
         "ipso",
         solve,
-        IpsoParams,
+        SerialParams,
         description="Particle swarm optimisation by path insertion",
         paper=HONJO,
         step=STEP,
