@@ -34,11 +34,14 @@ class Setting:
     """Those that `code` covers."""
     search_path: str = ""
     """A digest of the user's folders that the solver can import from."""
+    stops_at_optimum: bool = True
 
     @cached_property
     def _identity(self) -> str:
         budget = self.budget
         facts = [self.name, self.code, self.params, self.digest, budget.seconds, budget.steps]
+        if not self.stops_at_optimum:
+            facts.append("past the optimum")
         text = json.dumps(facts, sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 

@@ -3,7 +3,7 @@
 import json
 import random
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from harness.engine.cores import too_few_cores
@@ -24,6 +24,10 @@ class Cell:
     setting: Setting
     experiment: str = ""
     designed_for: tuple[int, int] | None = None
+
+    def past_the_optimum(self) -> "Cell":
+        """Its runs use their whole budget, so that what they record is not cut short."""
+        return replace(self, setting=replace(self.setting, stops_at_optimum=False))
 
 
 class Job(NamedTuple):

@@ -23,6 +23,7 @@ from harness.tuning.target import Target, Values, failed
 
 _FEWEST_AT_ONCE = 4
 _FEWEST_ROUNDS = 15
+_SAMPLER_SEEDS_A_DRAW = 100_000
 
 
 def most_at_once(trials: int) -> int:
@@ -64,6 +65,7 @@ class Search:
         for trial in history.complete(study):
             self._race.add_finisher(trial.user_attrs["scores"])
         seed = len(study.get_trials(deepcopy=False))  # A resumed study draws new points.
+        seed += _SAMPLER_SEEDS_A_DRAW * target.draw
         study.sampler = WarySampler(seed, self._is_allowed)
 
     def run(self) -> None:

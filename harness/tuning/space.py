@@ -57,9 +57,9 @@ def _rounded(value: object, allowed: BaseDistribution) -> object:
     return min(max(round(value, decimals), allowed.low), allowed.high)
 
 
-def spread(space: Space, count: int) -> list[Values]:
+def spread(space: Space, count: int, seed: int = 0) -> list[Values]:
     """A Latin hypercube: each parameter has a value in each of `count` equal parts of its range."""
-    rng, columns = random.Random(0), []
+    rng, columns = random.Random(seed), []
     for allowed in space.values():
         levels = _levels(allowed, 2 * count + 1)
         if len(levels) == 2 * count + 1:

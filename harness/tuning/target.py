@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from harness.analysis import curves
 from harness.engine.engine import Engine, Outcome
 from harness.engine.plan import Cell, Job, make_cell
 from harness.errors import InputError
@@ -19,6 +20,9 @@ TRIAL_SEEDS, FINAL_SEEDS, FRESH_SEEDS = 1_000_000_001, 2_000_000_001, 3_000_000_
 WIDEST = 16
 """Beyond this many instances, a phase has no more runs: it spreads them over more instances."""
 _TIE_BREAK_POINTS = 1e-5
+_SEEDS_A_DRAW = 100_000
+MOST_DRAWS = 9_999
+"""So many tunings have seeds of their own within each phase."""
 
 Values = Mapping[str, object]
 """Of parameters, by name."""
@@ -41,6 +45,15 @@ def failed(outcome: Outcome) -> bool:
     return outcome.length is None or outcome.status not in ("ok", "overran")
 
 
+def _share_used(outcome: Outcome) -> float:
+    """Of the budget, by the time that the run had its best tour."""
+    budget = outcome.job.cell.setting.budget
+    if budget.seconds:
+        return outcome.seconds / budget.seconds
+    steps = curves.best_so_far(outcome.curve)[:, curves.STEPS]
+    return steps.max(initial=0) / (budget.steps or 1)
+
+
 @dataclass
 class Target:
     engine: Engine
@@ -51,6 +64,8 @@ class Target:
     """For each trial."""
     scales: dict[str, float] = field(default_factory=dict)
     """By digest, the length that scores are measured from: the optimum, or the first one seen."""
+    draw: int = 0
+    """Tunings with different draws share no seed and no random choice."""
 
     def __post_init__(self) -> None:
         for cell in self.cells(self.choice):
@@ -77,6 +92,7 @@ class Target:
 
     def _blocks(self, first_seed: int, seeds: int, start: int) -> list[Block]:
         count = len(self.instances)
+        first_seed += self.draw * _SEEDS_A_DRAW
         # Shuffled, since a list by size or by family would decide a race on its first few.
         order = random.Random(0).sample(range(count), count)
         return [
@@ -97,14 +113,14 @@ class Target:
         return [[outcomes[job] for job in row] for row in rows]
 
     def score(self, outcome: Outcome) -> float:
-        """A run's gap. A trace of the time taken tells apart runs that reach the optimum."""
+        """A run's gap. A trace of the budget used tells apart runs that reach the optimum."""
         if outcome.length is None or failed(outcome):
             return math.inf
         setting = outcome.job.cell.setting
         scale = self.scales.setdefault(setting.digest, setting.optimum or outcome.length or 1.0)
         gap = gap_percent(outcome.length, scale) or 0.0
-        if outcome.length == setting.optimum and setting.budget.seconds:
-            gap += _TIE_BREAK_POINTS * outcome.seconds / setting.budget.seconds
+        if outcome.length == setting.optimum:
+            gap += _TIE_BREAK_POINTS * _share_used(outcome)
         return gap
 
     def why_failed(self, outcome: Outcome) -> str:

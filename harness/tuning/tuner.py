@@ -29,6 +29,8 @@ class Effort:
     strategy: str = "tpe"
     cold: bool = False
     """Whether the search and the final leave out the defaults and the paper's setting."""
+    draw: int = 0
+    """As `Target.draw`."""
 
     def check(self, choice: Choice) -> None:
         whole("trials", self.trials, 1, 10**6)
@@ -70,7 +72,7 @@ def tuned(
     solvable = [each for each in given if not cannot_solve(each, budget.for_size(each.n))]
     try:
         effort.check(choice)
-        target = Target(engine, choice, solvable or given, budget, effort.seeds)
+        target = Target(engine, choice, solvable or given, budget, effort.seeds, draw=effort.draw)
     except InputError as error:
         log.warning("%s", error)
         return choice
@@ -90,6 +92,8 @@ def find_winner(target: Target, effort: Effort, progress: Progress) -> Choice:
     else:
         space = search_space(target.choice, known_values)
     method = f"{effort.strategy} cold" if effort.cold else effort.strategy
+    if target.draw:
+        method += f" draw {target.draw}"
 
     with history.open_study(target, method) as study:
         try:
@@ -102,7 +106,8 @@ def find_winner(target: Target, effort: Effort, progress: Progress) -> Choice:
                 Search(target, study, space, points, len(points)).run()
             else:
                 first = [_within(space, values) for values in known_values]
-                first += spread(space, max(1, min(effort.trials, OPENING_TRIALS) - len(first)))
+                openings = max(1, min(effort.trials, OPENING_TRIALS) - len(first))
+                first += spread(space, openings, target.draw)
                 Search(target, study, space, first, effort.trials).run()
         finally:
             progress.trials = history.finished(study)

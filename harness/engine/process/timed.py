@@ -36,7 +36,8 @@ def call(
     solver: Solver, setting: Setting, instance: Instance, seed: int, board: Board, counts: bool
 ) -> Result:
     """The run itself if it `counts`, and otherwise a warm-up."""
-    referee = Referee(instance, setting.optimum if counts else None, board)
+    stops = counts and setting.stops_at_optimum
+    referee = Referee(instance, setting.optimum if stops else None, board)
     budget = setting.budget if counts else warm_up.BUDGET
     params = solver.params(**setting.params)
     # A fork pays for each page when it first touches it, so the harness's own are touched here.
