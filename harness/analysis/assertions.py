@@ -7,6 +7,7 @@ holds a NaN gives no finding.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,12 +19,31 @@ ASSERTION = "assertion"
 Bounds = tuple[float | None, float | None]
 
 
-def is_less(a: np.ndarray, b: np.ndarray, alpha: float) -> Evidence:
-    """For a measure that is no gap. It is tested as lengths are, but has no margin for a tie."""
+def is_less(a: np.ndarray, b: np.ndarray, alpha: float, lead: float | None = None) -> Evidence:
+    """For a measure that is no gap. It is tested as lengths are, and ties only given a `lead`."""
     evidence = _no_finding(a, b)
-    if not evidence.note:
-        evidence.findings = on_one_instance(Sample.of(a), Sample.of(b), 1, alpha).findings
-    return evidence
+    if evidence.note:
+        return evidence
+    as_lengths = on_one_instance(Sample.of(a), Sample.of(b), 1, alpha)
+    if lead is None:
+        return replace(evidence, findings=as_lengths.findings)
+    are_hits = np.isin(np.concatenate([a, b]), (0, 1)).all()
+    return replace(as_lengths, claimed_lead=lead, largest_miss=1 if are_hits else math.inf)
+
+
+def is_less_in_pairs(a: np.ndarray, b: np.ndarray, lead: float | None) -> Evidence:
+    """The paired t test. Each side has one value for each instance."""
+    evidence = _no_finding(a, b)
+    if evidence.note or len(a) < 2:
+        return evidence
+    estimate = stats.mean_of(a - b)
+    if estimate.error:
+        evidence.findings.append(Finding(ASSERTION, estimate.value < 0, estimate.p))
+    elif estimate.value:  # Every pair differs by the same amount.
+        evidence.findings.append(Finding(ASSERTION, estimate.value < 0, stats.binomial(0, len(a))))
+    if lead is None:
+        return evidence
+    return replace(evidence, gap=estimate, claimed_lead=lead, chances=len(a))
 
 
 def mean_within(sample: np.ndarray, bounds: Bounds) -> Evidence:
@@ -57,13 +77,20 @@ def share_within(hits: np.ndarray, bounds: Bounds) -> Evidence:
     return Evidence(len(hits), len(hits), findings=[_within(hits.mean(), bounds, p_at)])
 
 
-def trend(x: np.ndarray, values: np.ndarray, rising: bool) -> Evidence:
-    """By Kendall's tau, which is given as the `difference`."""
+def trend(x: np.ndarray, values: np.ndarray, rising: bool, lead: float | None = None) -> Evidence:
+    """By Kendall's tau, which is given as the `difference`.
+
+    It ties if the change from the first x to the last is shown to be under `lead`.
+    """
     evidence = _no_finding(x, values)
-    if not evidence.note:
-        evidence.difference, p = stats.kendall(x, values)
-        evidence.findings.append(Finding(ASSERTION, (evidence.difference > 0) == rising, p))
-    return evidence
+    if evidence.note:
+        return evidence
+    if lead is not None and x.min() < x.max():
+        first, last = values[x == x.min()], values[x == x.max()]
+        lower, higher = (first, last) if rising else (last, first)
+        evidence = is_less(lower, higher, stats.ALPHA, lead)
+    tau, p = stats.kendall(x, values)
+    return replace(evidence, difference=tau, findings=[Finding(ASSERTION, (tau > 0) == rising, p)])
 
 
 def _no_finding(a: np.ndarray, b: np.ndarray) -> Evidence:

@@ -186,7 +186,7 @@ class Comparison:
     def warnings(self) -> list[str]:
         return self.caveats + self.advice
 
-    def seeds_wanted(self) -> dict[CellName, int]:
+    def seeds_wanted(self, with_overall: bool = True) -> dict[CellName, int]:
         """The seeds of the next look, for each cell that has a pair still open."""
         grid, wanted = self._grid, dict[CellName, int]()
         cells = self.details.drop_duplicates(["solver", "instance"])
@@ -204,6 +204,8 @@ class Comparison:
             for pair, decision in family.items():
                 if decision.wanted:
                     want(pair, instance, decision.wanted)
+        if not with_overall:
+            return wanted
         for pair, decision in self._overall.items():
             if decision.wanted:
                 for instance in overall.shared_instances(grid, pair):

@@ -21,8 +21,8 @@ UNSEEN_MISS = 20
 five runs often do not show it. studies/verdicts measures the false ties that remain."""
 SLIGHT_SPREAD = 0.1 / 3
 """In points of gap. A standard deviation under this says as little of rare misses as none does."""
-LARGEST_UNSEEN_MISS = 10
-"""In points of gap. Without this bound, no margin would be wide enough for a few seeds to tie."""
+_SLIGHT_SHARE = 1 / 3
+"""The same for a claimed lead, as a share of it, since its unit need not be points of gap."""
 
 Pair = TypeVar("Pair", bound=Hashable)
 
@@ -138,15 +138,21 @@ def tie_interval(evidence: Evidence, level: float, margin: float) -> tuple[float
 
     No spread in a small sample is not a variance of zero. So where lengths pile up or barely
     vary, the error is at least what it would be had one of the runs been a bad miss.
+
+    A claimed lead takes the margin's place, and only a's side of the interval must lie within it.
     """
-    gap = evidence.gap
+    gap, slight = evidence.gap, SLIGHT_SPREAD
     if gap is None:
         return None
+    if evidence.claimed_lead is not None:
+        margin, slight = evidence.claimed_lead, _SLIGHT_SHARE * evidence.claimed_lead
     spread = gap.error * math.sqrt(min(evidence.n_a, evidence.n_b) / 2)  # One side's s.d.
-    if evidence.piled or spread < SLIGHT_SPREAD:
-        miss = min(UNSEEN_MISS * margin, LARGEST_UNSEEN_MISS)
+    if evidence.piled or spread < slight:
+        miss = min(UNSEEN_MISS * margin, evidence.largest_miss)
         gap = gap._replace(error=max(gap.error, miss / evidence.chances))
     low, high = gap.interval(level)
+    if evidence.claimed_lead is not None:
+        return (low, high) if low > -margin else None
     if not -margin < low <= high < margin:
         return None
     if evidence.log_time:

@@ -19,6 +19,8 @@ FEWEST_WITHOUT_SPREAD = 5
 """The seeds a side from which two samples that do not vary are believed."""
 TOO_FEW = "one run is too few to test"
 NO_TOURS = "neither gave a tour"
+LARGEST_UNSEEN_MISS = 10
+"""In points of gap. Without this bound, no margin would be wide enough for a few seeds to tie."""
 _PILE = 1 / 3
 """A sample is piled up if this share of its runs, or more, have one and the same length."""
 
@@ -49,6 +51,9 @@ class Evidence:
     note: str = ""
     scores: tuple[np.ndarray, np.ndarray] | None = None
     """The two samples that the test of lengths, or else of times, was given."""
+    claimed_lead: float | None = None
+    """Where a is said to beat b: the least lead that counts, in the units of `gap`."""
+    largest_miss: float = LARGEST_UNSEEN_MISS
 
     def finding(self, basis: str) -> Finding | None:
         return next((found for found in self.findings if found.basis == basis), None)

@@ -147,6 +147,14 @@ def holm(p: np.ndarray, others: int = 0) -> np.ndarray:
     return adjusted
 
 
+def growth_needed(p: float, alpha: float) -> float:
+    """About how many times the runs would take this two-sided p under alpha, 4 times in 5."""
+    seen = -float(special.ndtri(p / 2))
+    if not seen > 0:
+        return math.inf
+    return (float(special.ndtri(POWER) - special.ndtri(alpha / 2)) / seen) ** 2
+
+
 def seeds_needed(a: np.ndarray, b: np.ndarray, family: int, alpha: float = ALPHA) -> float:
     """About how many seeds would find the observed difference 4 times in 5.
 

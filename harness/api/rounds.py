@@ -28,6 +28,8 @@ class Batch:
     cells: Sequence[Cell]
     most_seeds: int
     automatic: bool
+    fewest_seeds: int = 0
+    """With automatic seeds: so many are run, however soon all is decided."""
 
     def seeds_in_words(self, plan: Plan) -> str:
         words = counted(self.most_seeds, "seed")
@@ -36,6 +38,10 @@ class Batch:
         if plan.first_seed != 1:
             words += f" from seed {plan.first_seed}"
         return words
+
+
+def open_pairs(comparison: Comparison) -> str:
+    return advice.still_open(comparison.tests, comparison.overall_details)
 
 
 class Rounds:
@@ -64,7 +70,11 @@ class Rounds:
         self._adopt()
         return self._describe_work()
 
-    def run(self, wanted: Wanted = Comparison.seeds_wanted) -> None:
+    def run(
+        self,
+        wanted: Wanted = Comparison.seeds_wanted,
+        still_open: Callable[[Comparison], str] = open_pairs,
+    ) -> None:
         self._engine.run(self._missing)
         while self.plan.looks:
             records = read_records(self._engine.store.db)
@@ -75,13 +85,14 @@ class Rounds:
                 return
             self._adopt()
             if self._missing:
-                still_open = advice.still_open(comparison.tests, comparison.overall_details)
                 more = counted(len(self._missing), "more run")
-                self._engine.watcher.say(f"{still_open} Next: {more}, to {most} seeds.")
+                self._engine.watcher.say(f"{still_open(comparison)} Next: {more}, to {most} seeds.")
             self._engine.run(self._missing, f"To {most} seeds")
 
     def _first_seeds(self, batch: Batch) -> int:
-        return min(self.plan.looks[0], batch.most_seeds) if batch.automatic else batch.most_seeds
+        if not batch.automatic:
+            return batch.most_seeds
+        return min(max(self.plan.looks[0], batch.fewest_seeds), batch.most_seeds)
 
     def _add_seeds(self, wanted: Mapping[CellName, int]) -> int:
         """Returns the most seeds that any cell was raised to, or 0."""

@@ -6,11 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from harness.analysis.comparison import Comparison
 from harness.api.arguments import Folder, Plugins, find_solvers
 from harness.api.common import even_if_stopped, results_of
 from harness.api.references import Table, reference_meta
 from harness.api.results import Results
-from harness.api.rounds import Batch, Rounds
+from harness.api.rounds import Batch, Rounds, open_pairs
 from harness.api.session import Session
 from harness.engine.engine import Engine, Resources, Watcher
 from harness.engine.plan import make_cell
@@ -107,8 +108,20 @@ def carry_out(request: Request, session: Session) -> StudyResults:
                 say(f"Report: {_publish(study, parts, outcome, comparison, request.scale, folder)}")
 
         with even_if_stopped(engine, finish):
-            rounds.run(partial(seeds_wanted, study))
+            following_pairs = [part.name for part in parts if part.follows_pairs]
+            wanted = partial(seeds_wanted, study, following_pairs)
+            rounds.run(wanted, _open_claims if study.claim else open_pairs)
     return results[0]
+
+
+def default_folder(file: Path, scale: str) -> Path:
+    """Only a study's main scale has its plain name, so that no other can replace that report."""
+    is_main = scale == read_study(file).main_scale
+    return Path("reports", file.stem if is_main else f"{file.stem}-{scale}")
+
+
+def _open_claims(comparison: Comparison) -> str:
+    return "Not all is decided."
 
 
 def _load(path: Path, scale: str, plugins: Plugins) -> tuple[Study, list[Part]]:
@@ -134,7 +147,12 @@ def _study_meta(study: Study, parts: list[Part]) -> dict[str, object]:
     tuning = [
         {
             "experiment": part.name,
-            "solvers": [choice.label for choice in part.choices if search_space(choice)],
+            "solvers": [
+                label
+                for choice in part.choices
+                for label in part.labels_of(choice)
+                if search_space(choice)
+            ],
             "trials": part.effort.trials,
             "on": None,
         }
@@ -142,7 +160,8 @@ def _study_meta(study: Study, parts: list[Part]) -> dict[str, object]:
         if part.effort
     ]
     return {
-        "entries": {part.name: part.entries for part in parts},
+        "entries": {part.name: part.all_entries() for part in parts},
+        "core_seconds": {part.name: part.core_seconds() for part in parts},
         "charts": [chart.model_dump(mode="json", exclude_unset=True) for chart in study.plot],
         "tuned": tuning,
     }
@@ -154,20 +173,23 @@ def _batch(engine: Engine, part: Part, instances: list[Instance]) -> Batch:
     for instance in instances:
         budget = part.budget_for(instance)
         for choice in part.choices:
-            setting = part.set_for(choice, instance)
-            if part.effort:
-                setting = tuned(engine, setting, instance, budget, part.effort)
-                engine.watcher.say(f"On {instance.name} at {part.budget}: {setting.label}")
-            setting = replace(setting, label=choice.label)
-            cells.append(make_cell(setting, instance, budget, most_threads, part.name))
-    return Batch(cells, part.seeds, part.automatic)
+            for label in part.labels_of(choice):
+                setting = part.set_for(choice, instance)
+                if effort := part.effort_for(label, instance):
+                    setting = tuned(engine, setting, instance, budget, effort)
+                    engine.watcher.say(f"On {instance.name} at {budget}: {setting.label}")
+                setting = replace(setting, label=label)
+                cells.append(make_cell(setting, instance, budget, most_threads, part.name))
+    if not part.stops_at_optimum:
+        cells = [cell.past_the_optimum() for cell in cells]
+    return Batch(cells, part.seeds, part.automatic, part.fewest_seeds)
 
 
 def _keep_verdicts(engine: Engine, study: Study, outcome: StudyResults, results: Results) -> None:
     verdicts = {
         "title": study.title,
         "verdict": outcome.verdict,
-        "claims": outcome.claims.to_numpy().tolist(),
+        "claims": outcome.verdicts.to_numpy().tolist(),
         "figures": outcome.figures.to_numpy().tolist(),
     }
     results.records.meta["study"] = verdicts
@@ -189,6 +211,8 @@ def _publish(
 
     write_csvs(results, folder)
     write_csv(folder / "claims.csv", outcome.claims)
+    if len(outcome.checks):
+        write_csv(folder / "checks.csv", outcome.checks)
     with style.styled():
         plots = stored_plots(results) or list(page.all_plots(results, results.records))
         page.write_page(results, results.records, folder, plots)

@@ -12,12 +12,15 @@ if TYPE_CHECKING:
     from harness.study.results import StudyResults
 
 File = Annotated[Path, Argument(metavar="FILE.toml")]
-Scale = Annotated[str, Option(metavar="NAME", help="quick, or paper for the paper's own settings.")]
+Scale = Annotated[
+    str,
+    Option(metavar="NAME", help="quick; matched for the paper's work; or paper for its seconds."),
+]
 FirstSeed = Annotated[
     int | None, Option(metavar="N", help="Seeds count up from this.  [default: the file's, or 1]")
 ]
 Out = Annotated[
-    Path | None, Option(metavar="DIR", help="[default: reports/FILE, or reports/FILE-paper]")
+    Path | None, Option(metavar="DIR", help="[default: reports/FILE, or reports/FILE-SCALE]")
 ]
 DryRun = Annotated[bool, Option("--dry-run", help="Check the file, print its cost, and stop.")]
 
@@ -34,14 +37,13 @@ def command(
     dry_run: DryRun = False,
 ) -> None:
     """Run the experiments in a study file, and judge its claims."""
-    from harness.api.study import Request, carry_out, study_cost
+    from harness.api.study import Request, carry_out, default_folder, study_cost
     from harness.cli.display import Display
 
     if dry_run:
         print(study_cost(file, scale=scale, plugins=session.plugins))
         return
-    name = f"{file.stem}-paper" if scale == "paper" else file.stem
-    session = replace(session, out=out or Path("reports", name), watcher=Display(_show))
+    session = replace(session, out=out or default_folder(file, scale), watcher=Display(_show))
     results = carry_out(Request(file, scale, first_seed, best, reported), session)
     raise Exit(int(results.comparison.failed))
 
@@ -55,7 +57,7 @@ def _show(results: "StudyResults") -> None:
     if results.claims.empty and results.figures.empty:
         terminal.show(results.comparison, out)
         return
-    for frame in (results.figures, results.claims):
+    for frame in (results.figures, results.verdicts):
         if len(frame):
             header = list(frame.columns)
             out.print(table(header, frame.to_numpy().tolist(), left=len(header)))

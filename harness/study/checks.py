@@ -1,20 +1,21 @@
-"""Splits a claim into checks, such as one for each instance, and puts their evidence in words."""
+"""Splits a claim into checks, such as one for each instance."""
 
-import math
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from harness.analysis import assertions, stats
+from harness.analysis import assertions
+from harness.analysis.assertions import Bounds
 from harness.analysis.evidence import Evidence, on_one_instance
 from harness.analysis.plan import Plan
-from harness.analysis.samples import Sample, mean_of_present
-from harness.analysis.words import counted
+from harness.analysis.samples import Sample
 from harness.report.text import significant
-from harness.study.measures import samples, select_with_failures, variable
+from harness.study.measures import samples, select_with_failures, values_of, variable
 from harness.study.model import Claim, Measure
+from harness.study.readings import Reading, band, mean, sample, told_apart
 
 Sides = list[pd.DataFrame]
 
@@ -23,106 +24,132 @@ Sides = list[pd.DataFrame]
 class Check:
     sides: Sides
     """The selected runs that it rests on: one sample, or two."""
-    weigh: Callable[[Sides], tuple[Evidence, str]]
+    weigh: Callable[[Sides], tuple[Evidence, Reading]]
     """From the first seeds of `sides`. Side a of the evidence is the claim's."""
     is_duel: bool = False
     """Whether it just asks which of two solvers wins on one instance, as tests.csv does."""
 
 
 def checks_of(claim: Claim, runs: pd.DataFrame, plan: Plan) -> list[Check]:
+    if claim.test == "within":
+        return list(_within(claim, runs))
+    if claim.test == "order":
+        neighbours = itertools.pairwise(claim.measures())
+        return [check for a, b in neighbours for check in _less(claim, a, b, runs, plan)]
     ours = select_with_failures(runs, claim.a)
     if claim.b is None:
-        return list(_within(claim, ours) if claim.test == "within" else _trend(claim, ours))
+        return list(_trend(claim, ours))
+    if claim.test == "less" and not claim.paired:
+        return list(_less(claim, claim.a, claim.b, runs, plan))
     theirs = select_with_failures(runs, claim.b)
+    if claim.paired:
+        return list(_less_in_pairs(claim, ours, theirs))
     if claim.test == "best":
         return list(_best(claim, ours, theirs, plan))
-    if claim.test == "less":
-        return [_less(claim, name, sides, plan) for name, sides in _pairs(ours, theirs)]
-    return [_ratio(claim, name, sides) for name, sides in _pairs(ours, theirs)]
+    return [_ratio(claim, name, sides) for name, sides in _pairs(claim.a, ours, claim.b, theirs)]
 
 
-def describe(sample: np.ndarray) -> str:
-    """A mean with its 95% interval."""
-    mean = sample.mean()
-    words = f"{mean:.4g}" if 1 <= abs(mean) < 2 else significant(mean)
-    low, high = stats.mean_interval(sample)
-    if 0 < high - low < math.inf:
-        two_digits = float(f"{(high - low) / 2:.2g}")
-        words += f" ± {significant(two_digits)}"
-    return f"{words} ({counted(len(sample), 'run')})"
+def _pairs(
+    a: Measure, ours: pd.DataFrame, b: Measure, theirs: pd.DataFrame
+) -> Iterator[tuple[str, Sides]]:
+    """Each of our samples with each of theirs on its instance, and a name for the two."""
+    rivals: dict[str, list[pd.DataFrame]] = {}
+    for (instance, _), rows in samples(theirs).items():
+        rivals.setdefault(instance, []).append(rows)
+    for (instance, _), rows in samples(ours).items():
+        for rival in rivals.get(instance, []):
+            name = told_apart(a, rows, b, rival)
+            if ours.problem.nunique() > 1:
+                name = f"{instance}, {name}"
+            yield name, [rows, rival]
 
 
-def _pairs(ours: pd.DataFrame, theirs: pd.DataFrame) -> Iterator[tuple[str, Sides]]:
-    """Each of our samples with each of theirs on its instance. The name has what varies."""
-    varies = ours.problem.nunique() > 1, ours.cell.nunique() > 1, theirs.cell.nunique() > 1
-    rivals: dict[str, list[tuple[str, pd.DataFrame]]] = {}
-    for (instance, cell), rows in samples(theirs).items():
-        rivals.setdefault(instance, []).append((cell, rows))
-    for (instance, cell), a in samples(ours).items():
-        for rival, b in rivals.get(instance, []):
-            name = _name((instance, cell, f"v {rival}"), varies)
-            yield name or "Mean ", [a, b]
+def _less(claim: Claim, a: Measure, b: Measure, runs: pd.DataFrame, plan: Plan) -> Iterator[Check]:
+    def check(name: str, sides: Sides) -> Check:
+        margin = claim.margin_on(sides[0].problem.iloc[0])
+        is_duel = margin is None and _is_duel(a, b, sides)
+
+        def weigh(sides: Sides) -> tuple[Evidence, Reading]:
+            ours, theirs = sides
+            reading = Reading(name, sample(a, ours), sample(b, theirs))
+            if not is_duel:
+                return _is_less(a, ours, theirs, plan.alpha, margin), reading
+            points = 100 / ours.reference.iloc[0]
+            both = Sample.of_runs(ours), Sample.of_runs(theirs)
+            return on_one_instance(*both, points, plan.alpha), reading
+
+        return Check(sides, weigh, is_duel)
+
+    pairs = _pairs(a, select_with_failures(runs, a), b, select_with_failures(runs, b))
+    return itertools.starmap(check, pairs)
 
 
-def _name(words: tuple[str, ...], varies: tuple[bool, ...]) -> str:
-    telling = [word for word, needed in zip(words, varies, strict=True) if needed]
-    return " ".join(telling) + ": " if telling else ""
-
-
-def _values(rows: pd.DataFrame) -> np.ndarray:
-    return rows.value.to_numpy(float)
-
-
-def _mean(rows: pd.DataFrame) -> str:
-    words = significant(float(mean_of_present(_values(rows))))
-    if missing := int(rows.value.isna().sum()):
-        words += f" ({missing:,} of {counted(len(rows), 'run')} had no tour)"
-    return words
-
-
-def _less(claim: Claim, name: str, sides: Sides, plan: Plan) -> Check:
-    assert claim.b is not None
-    measures = claim.a, claim.b
+def _is_duel(a: Measure, b: Measure, sides: Sides) -> bool:
     both = pd.concat(sides)
-    is_duel = (
-        claim.a.metric == claim.b.metric
-        and all(measure.is_of_length and measure.at == 1 for measure in measures)
+    return (
+        a.metric == b.metric
+        and all(measure.is_of_length and measure.at == 1 for measure in (a, b))
         and both.instance.nunique() == 1
         and both.label.nunique() == 2
         and all(side.label.nunique() == 1 for side in sides)
     )
 
-    def weigh(sides: Sides) -> tuple[Evidence, str]:
-        a, b = sides
-        words = f"{name}{_mean(a)} against {_mean(b)}"
-        if not is_duel:
-            return _is_less(claim.a, a, b, plan.alpha), words
-        points = 100 / a.reference.iloc[0]
-        return on_one_instance(Sample.of_runs(a), Sample.of_runs(b), points, plan.alpha), words
 
-    return Check(sides, weigh, is_duel)
-
-
-def _is_less(measure: Measure, a: pd.DataFrame, b: pd.DataFrame, alpha: float) -> Evidence:
+def _is_less(
+    measure: Measure, a: pd.DataFrame, b: pd.DataFrame, alpha: float, margin: float | None
+) -> Evidence:
     if not measure.is_of_length:
-        return assertions.is_less(_values(a), _values(b), alpha)
+        return assertions.is_less(values_of(a), values_of(b), alpha, margin)
     points = 1 if measure.metric == "gap" else 100
-    return on_one_instance(Sample.of(_values(a)), Sample.of(_values(b)), points, alpha)
+    evidence = on_one_instance(Sample.of(values_of(a)), Sample.of(values_of(b)), points, alpha)
+    return replace(evidence, claimed_lead=margin and margin * points)
+
+
+def _less_in_pairs(claim: Claim, ours: pd.DataFrame, theirs: pd.DataFrame) -> Iterator[Check]:
+    """Settings span decades, so those that are positive are compared in doublings."""
+    shared = sorted(set(ours.problem) & set(theirs.problem))
+    in_doublings = claim.a.is_of_setting and bool((pd.concat([ours, theirs]).value > 0).all())
+
+    def by_instance(side: pd.DataFrame) -> np.ndarray:
+        values = np.log2(side.value) if in_doublings else side.value
+        means = values.groupby(side.problem).agg(lambda each: each.mean(skipna=False))
+        return means[shared].to_numpy(float)
+
+    def in_words(means: np.ndarray) -> str:
+        return significant(2 ** means.mean() if in_doublings else means.mean())
+
+    def check(a: pd.DataFrame, b: pd.DataFrame) -> Check:
+        assert claim.b is not None
+        kind = "geometric mean" if in_doublings else "mean"
+        name = f"{told_apart(claim.a, a, claim.b, b)}, {kind} over {len(shared)} instances"
+
+        def weigh(sides: Sides) -> tuple[Evidence, Reading]:
+            first, second = map(by_instance, sides)
+            evidence = assertions.is_less_in_pairs(first, second, claim.margin)
+            return evidence, Reading(name, in_words(first), in_words(second))
+
+        return Check([a, b], weigh)
+
+    cells = (side.groupby("cell", sort=False) for side in (ours, theirs))
+    for (_, a), (_, b) in itertools.product(*cells):
+        if shared and all(set(shared) <= set(side.problem) for side in (a, b)):
+            yield check(a, b)
 
 
 def _best(claim: Claim, ours: pd.DataFrame, everyone: pd.DataFrame, plan: Plan) -> Iterator[Check]:
     """The best setting of b is one of a's. Odd seeds pick two champions, and even ones test."""
 
-    def weigh(sides: Sides) -> tuple[Evidence, str]:
+    def weigh(sides: Sides) -> tuple[Evidence, Reading]:
         worst = pd.concat(sides).value.max()
         a, b = (_champion(side, worst) for side in sides)
-        evidence = _is_less(claim.a, a, b, plan.alpha)
+        evidence = _is_less(claim.a, a, b, plan.alpha, claim.margin_on(a.problem.iloc[0]))
         # Each look may pick other champions, so it is one more chance of a false finding.
         seeds = min(side.groupby("cell").size().min() for side in sides)
         chances = max(1, sum(look <= seeds for look in plan.looks))
         findings = [each._replace(p=np.minimum(1, each.p * chances)) for each in evidence.findings]
-        names = f"On {a.problem.iloc[0]}, {a.cell.iloc[0]} v {b.cell.iloc[0]}"
-        return replace(evidence, findings=findings), f"{names}: {_mean(a)} against {_mean(b)}"
+        name = f"{a.problem.iloc[0]}, {told_apart(claim.a, a, claim.a, b)}"
+        reading = Reading(name, sample(claim.a, a), sample(claim.a, b))
+        return replace(evidence, findings=findings), reading
 
     for _, rows in everyone.groupby("problem", sort=False):
         parities = (rows.seed % 2).groupby(rows.cell).transform("nunique")
@@ -140,47 +167,59 @@ def _champion(side: pd.DataFrame, worst: float) -> pd.DataFrame:
 
 
 def _ratio(claim: Claim, name: str, sides: Sides) -> Check:
-    def weigh(sides: Sides) -> tuple[Evidence, str]:
+    bounds = claim.low, claim.high
+
+    def weigh(sides: Sides) -> tuple[Evidence, Reading]:
         a, b = sides
-        words = f"{name}{_mean(a)} over {_mean(b)}"
+        words = f"{mean(a)} over {mean(b)}"
         if b.value.mean() > 0:
             words += f" is {significant(a.value.mean() / b.value.mean())}"
-        return assertions.ratio_within(_values(a), _values(b), (claim.low, claim.high)), words
+        evidence = assertions.ratio_within(values_of(a), values_of(b), bounds)
+        return evidence, Reading(name, words, band(bounds))
 
     return Check(sides, weigh)
 
 
-def _within(claim: Claim, ours: pd.DataFrame) -> Iterator[Check]:
-    varies = ours.problem.nunique() > 1, ours.cell.nunique() > 1
-    bounds = claim.low, claim.high
+def _within(claim: Claim, runs: pd.DataFrame) -> Iterator[Check]:
+    parts = [(claim.a.narrowed(figure), figure.band) for figure in claim.paper]
+    parts = parts or [(claim.a, (claim.low, claim.high))]
+    several_instances = select_with_failures(runs, claim.a).problem.nunique() > 1
 
-    def weigh(sides: Sides) -> tuple[Evidence, str]:
-        (rows,) = sides
-        name, values = _name((rows.problem.iloc[0], rows.cell.iloc[0]), varies), _values(rows)
-        if claim.a.metric == "hit":
-            words = f"{counted(int(values.sum()), 'hit')} in {counted(len(values), 'run')}"
-            return assertions.share_within(values, bounds), name + words
-        words = _mean(rows) if np.isnan(values).any() else describe(values)
-        return assertions.mean_within(values, bounds), name + words
+    def check(measure: Measure, bounds: Bounds, rows: pd.DataFrame) -> Check:
+        name = rows.cell.iloc[0]
+        if several_instances:
+            name = f"{rows.problem.iloc[0]}, {name}"
+        if measure.metric != claim.a.metric:
+            name += f", {measure.metric.rpartition(':')[2]}"
+        test = assertions.share_within if measure.metric == "hit" else assertions.mean_within
 
-    return (Check([rows], weigh) for rows in samples(ours).values())
+        def weigh(sides: Sides) -> tuple[Evidence, Reading]:
+            (rows,) = sides
+            return test(values_of(rows), bounds), Reading(name, sample(measure, rows), band(bounds))
+
+        return Check([rows], weigh)
+
+    for measure, bounds in parts:
+        for rows in samples(select_with_failures(runs, measure)).values():
+            yield check(measure, bounds, rows)
 
 
 def _trend(claim: Claim, ours: pd.DataFrame) -> Iterator[Check]:
     """Within each instance, or over the instances if x is n."""
     group = "experiment" if claim.x == "n" else "problem"
 
-    def weigh(sides: Sides) -> tuple[Evidence, str]:
+    def weigh(sides: Sides) -> tuple[Evidence, Reading]:
         (rows,) = sides
-        evidence = assertions.trend(rows.x.to_numpy(float), _values(rows), claim.test == "rises")
+        name, margin = rows[group].iloc[0], claim.margin_on(rows.problem.iloc[0])
+        x, rising = rows.x.to_numpy(float), claim.test == "rises"
+        evidence = assertions.trend(x, values_of(rows), rising, margin)
         first, last = (
-            f"{_mean(rows[rows.x == x])} at {claim.x} = {significant(x)}"
-            for x in (rows.x.min(), rows.x.max())
+            f"{mean(rows[rows.x == end])} at {claim.x} = {significant(end)}"
+            for end in (x.min(), x.max())
         )
-        words = f"{rows[group].iloc[0]}: from {first} to {last}"
         if evidence.findings:
-            words += f", Kendall's tau {evidence.difference:.2f}"
-        return evidence, words
+            name += f", Kendall's tau {evidence.difference:.2f}"
+        return evidence, Reading(name, first, last)
 
     x = pd.to_numeric(variable(ours, claim.x or ""), errors="coerce")
     groups = ours.assign(x=x).dropna(subset="x").groupby(group, sort=False)

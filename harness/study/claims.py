@@ -5,6 +5,8 @@ correction for their number. It is not reproduced if they contradict any, after 
 """
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,12 +19,21 @@ from harness.analysis.evidence import Evidence
 from harness.analysis.headline import REASONS, p_in_words
 from harness.analysis.plan import Plan
 from harness.analysis.samples import CellName, first_seeds, seeds_by_cell
+from harness.study import unfinished
 from harness.study.checks import Check, Sides, checks_of
 from harness.study.measures import picked_by
 from harness.study.model import Claim
 
 REPRODUCED, NOT_REPRODUCED, UNDECIDED = "reproduced", "not reproduced", "undecided at this scale"
-_MOST_SHOWN = 3
+HOLDS, FAILS, OPEN = "holds", "fails", "open"
+
+
+class CheckRow(NamedTuple):
+    check: str
+    found: str
+    against: str
+    outcome: str
+    test: str
 
 
 class Judgement(NamedTuple):
@@ -30,6 +41,9 @@ class Judgement(NamedTuple):
     evidence: str
     wanted: dict[CellName, int]
     """With automatic seeds, what the next look needs if the claim is still open."""
+    checks: Sequence[CheckRow] = ()
+    reason: str = ""
+    """Why it is undecided, and what would decide it."""
 
 
 class _Answer(NamedTuple):
@@ -43,45 +57,49 @@ def judge(claim: Claim, runs: pd.DataFrame, comparison: Comparison) -> Judgement
     """`runs` is `comparison.details`, with the further columns of `StudyResults.runs`."""
     plan = _plan_for(claim, runs, comparison.plan)
     checks = checks_of(claim, runs, plan)
+    why_skipped = _why_skipped(claim, runs, comparison)
     if not checks:
-        return Judgement(UNDECIDED, "No run at this scale bears on it.", {})
+        reason = why_skipped or "No run at this scale bears on it."
+        return Judgement(UNDECIDED, reason, {}, reason=reason)
     answers = [_answer(check, plan, comparison) for check in checks]
     if len(checks) > 1 and any(answer.outcome == LOSS for answer in answers):
         together = _decide(checks, plan)
         answers = [_corrected(answer, together[answer.check]) for answer in answers]
 
-    held = [answer for answer in answers if answer.outcome == WIN]
-    against = [answer for answer in answers if answer.outcome in (LOSS, TIE)]
+    rows = [_row(answer, plan) for answer in answers]
+    against = [row for row in rows if row.outcome == FAILS]
     still_open = [answer for answer in answers if answer.outcome == decide.UNDECIDED]
-    skipped = any((side.status == "skipped").any() for side in _picked(claim, runs))
     if against:
-        verdict, lead, shown = NOT_REPRODUCED, "Against: ", against
-    elif still_open:
-        verdict, lead, shown = UNDECIDED, "Open: ", still_open
-    else:
-        verdict, lead, shown = UNDECIDED if skipped else REPRODUCED, "", held
-
-    parts = [_in_words(answer, plan) for answer in shown[:_MOST_SHOWN]]
-    if len(shown) > _MOST_SHOWN:
-        parts.append(f"and {len(shown) - _MOST_SHOWN} more")
-    evidence = "; ".join(parts) + "."
-    if len(checks) > 1:
-        tally = f"Holds in {len(held)} of {len(checks)} checks and fails in {len(against)}."
-        evidence = f"{tally} {lead}{evidence}"
-    if skipped:
-        evidence += " Some of its runs were skipped."
-    return Judgement(verdict, evidence, {} if against else _wanted(still_open))
+        return Judgement(NOT_REPRODUCED, _summary(rows, against), {}, rows)
+    if not still_open and not why_skipped:
+        return Judgement(REPRODUCED, _summary(rows, rows), {}, rows)
+    evidence = _summary(rows, [row for row in rows if row.outcome == OPEN] or rows)
+    reason = why_skipped or _cost_of(still_open)
+    return Judgement(UNDECIDED, f"{evidence} {reason}", _wanted(still_open), rows, reason)
 
 
-def _picked(claim: Claim, runs: pd.DataFrame) -> list[pd.DataFrame]:
-    return [picked_by(runs, measure) for measure in (claim.a, claim.b) if measure]
+def _picked(claim: Claim, runs: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([picked_by(runs, measure) for measure in claim.measures()])
+
+
+def _why_skipped(claim: Claim, runs: pd.DataFrame, comparison: Comparison) -> str:
+    picked = _picked(claim, runs)
+    left_out = picked[picked.status == "skipped"]
+    return unfinished.skipped(left_out, comparison.meta) if len(left_out) else ""
+
+
+def _cost_of(still_open: list[_Answer]) -> str:
+    """That of the check that is furthest from an answer."""
+    hardest = max(still_open, key=lambda answer: answer.decision.p)
+    runs = pd.concat(hardest.check.sides).drop_duplicates("key")
+    return unfinished.more_runs(runs, hardest.decision)
 
 
 def _plan_for(claim: Claim, runs: pd.DataFrame, plan: Plan) -> Plan:
     plan = plan.overridden(alpha=claim.alpha)
     if claim.a.is_of_setting:  # More seeds add nothing to it.
         return replace(plan, looks=())
-    return plan.for_experiments(pd.concat(_picked(claim, runs)).experiment)
+    return plan.for_experiments(_picked(claim, runs).experiment)
 
 
 def _answer(check: Check, plan: Plan, comparison: Comparison) -> _Answer:
@@ -142,19 +160,34 @@ def _wanted(answers: list[_Answer]) -> dict[CellName, int]:
     return wanted
 
 
-def _in_words(answer: _Answer, plan: Plan) -> str:
+def _row(answer: _Answer, plan: Plan) -> CheckRow:
     decision = answer.decision
-    _, words = answer.check.weigh(_at_look(answer.check, decision.look.seeds, plan))
+    _, reading = answer.check.weigh(_at_look(answer.check, decision.look.seeds, plan))
     remarks = []
     if answer.outcome == TIE:
-        remarks.append(f"a tie within {plan.margin:g} points of gap")
+        remarks.append(_tie_in_words(decision, plan))
     elif decision.won_by and decision.won_by.basis in REASONS:
         side = "first" if answer.outcome == WIN else "second"
         remarks.append(f"decided for the {side}: {REASONS[decision.won_by.basis]}")
-    if not math.isnan(decision.p):
+    if answer.outcome != TIE and not math.isnan(decision.p):
         remarks.append(p_in_words(decision.p))
-    if not remarks:
-        return words
-    if words.endswith("runs)"):  # One bracket holds both.
-        return f"{words[:-1]}, {', '.join(remarks)})"
-    return f"{words} ({', '.join(remarks)})"
+    outcome = {WIN: HOLDS, decide.UNDECIDED: OPEN}.get(answer.outcome, FAILS)
+    return CheckRow(*reading, outcome, ", ".join(remarks))
+
+
+def _tie_in_words(decision: Decision, plan: Plan) -> str:
+    if lead := decision.evidence.claimed_lead:
+        return f"any lead is under the margin, {lead:g}"
+    return f"a tie within {plan.margin:g} points of gap"
+
+
+def _summary(rows: list[CheckRow], telling: list[CheckRow]) -> str:
+    """A tally, and the first of the checks that gave the verdict."""
+    first = telling[0]
+    words = f"{first.check}: {first.found} against {first.against}"
+    if first.test:
+        words += f"; {first.test}"
+    if len(rows) == 1:
+        return f"{words}."
+    counts = Counter(row.outcome for row in rows)
+    return f"Holds in {counts[HOLDS]} of {len(rows)} checks and fails in {counts[FAILS]}. {words}."

@@ -1,6 +1,7 @@
 """From a study file to the runs that it asks for."""
 
 import itertools
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from harness.solver.budget import Budget
 from harness.solver.params import spell
 from harness.solver.registry import Choice
 from harness.study.model import SCALES, Experiment, Study
+from harness.study.model.experiment import AUTOMATIC
+from harness.tuning.target import MOST_DRAWS
 from harness.tuning.tuner import Effort
 
 DEFAULT_SEEDS = 5
@@ -38,11 +41,17 @@ class Part:
     folder: Path
     """The study file's, where files are looked for first."""
     budget: Budget
-    per_city: bool
+    power_of_n: int
+    """A step count is multiplied by the number of cities to this power."""
     seeds: int
     """The most, if they are automatic."""
+    fewest_seeds: int
     automatic: bool
+    follows_pairs: bool
+    """Whether automatic seeds are added for open pairs too, and not just for claims."""
+    stops_at_optimum: bool
     effort: Effort | None
+    tunings: int
     paper_settings: bool
     estimate: float | None
 
@@ -58,12 +67,33 @@ class Part:
         runs = self.seeds
         if self.effort:
             runs += self.effort.most_runs()
-        return seconds * threads * runs
+        return seconds * threads * runs * self.tunings
 
     def budget_for(self, instance: Instance) -> Budget:
-        if self.per_city and self.budget.steps:
-            return Budget(steps=self.budget.steps * instance.n)
+        if self.power_of_n and self.budget.steps:
+            return Budget(steps=max(1, round(self.budget.steps * instance.n**self.power_of_n)))
         return self.budget
+
+    def labels_of(self, choice: Choice) -> list[str]:
+        """One for each tuning."""
+        if self.tunings == 1:
+            return [choice.label]
+        return [f"{choice.label} #{number}" for number in range(1, self.tunings + 1)]
+
+    def all_entries(self) -> dict[str, str]:
+        """As `entries`, for the labels that the runs have."""
+        return {
+            label: self.entries[choice.label]
+            for choice in self.choices
+            for label in self.labels_of(choice)
+        }
+
+    def effort_for(self, label: str, instance: Instance) -> Effort | None:
+        """Repeated tunings are to be independent evidence, so each has a draw of its own."""
+        if self.effort is None or self.tunings == 1:
+            return self.effort
+        draw = zlib.crc32(f"{self.name} {label} {instance.digest}".encode()) % MOST_DRAWS
+        return replace(self.effort, draw=1 + draw)
 
     def load_all(self) -> list[Instance]:
         sets = [self.own_instances.get(text) or self._load(text) for text in self.instances]
@@ -125,6 +155,8 @@ def _part(experiment: Experiment, key: str, folder: Path, choose: Choose) -> Par
             raise InputError(f"{key}.{name}: This key is required.")
     with keyed(f"{key}.budget"):
         budget = Budget.of(experiment.budget, experiment.steps)
+    if experiment.per_city and experiment.over_cities:
+        raise InputError(f"{key}.over_cities: Give this or per_city, not both.")
     choices, entries = [], {}
     for entry in experiment.solvers or []:
         with keyed(f"{key}.solvers"):
@@ -143,10 +175,14 @@ def _part(experiment: Experiment, key: str, folder: Path, choose: Choose) -> Par
         instances=members(experiment.instances or []),
         folder=folder,
         budget=budget,
-        per_city=bool(experiment.per_city),
+        power_of_n=bool(experiment.per_city) - bool(experiment.over_cities),
         seeds=_most_seeds(experiment),
-        automatic=experiment.seeds == "auto",
+        fewest_seeds=experiment.min_seeds or 0,
+        automatic=experiment.seeds in AUTOMATIC,
+        follows_pairs=experiment.seeds == "auto",
+        stops_at_optimum=experiment.stop_at_optimum is not False,
         effort=_effort(experiment),
+        tunings=(experiment.tunings or 1) if experiment.tune else 1,
         paper_settings=bool(experiment.paper_settings),
         estimate=experiment.estimate,
     )
@@ -163,13 +199,18 @@ def _swept(choice: Choice, entry: str, sweep: Mapping[str, list[object]]) -> Ite
 
 
 def _most_seeds(experiment: Experiment) -> int:
-    if experiment.seeds == "auto":
+    if experiment.seeds in AUTOMATIC:
         return experiment.max_seeds or MAX_SEEDS
-    return experiment.seeds or DEFAULT_SEEDS
+    return int(experiment.seeds or DEFAULT_SEEDS)
 
 
 def _effort(experiment: Experiment) -> Effort | None:
     if not experiment.tune:
         return None
-    seeds = experiment.tune_seeds or Effort.seeds
-    return Effort(experiment.tune, seeds, experiment.finalists or Effort.finalists)
+    return Effort(
+        trials=experiment.tune,
+        seeds=experiment.tune_seeds or Effort.seeds,
+        finalists=experiment.finalists or Effort.finalists,
+        strategy=experiment.strategy or Effort.strategy,
+        cold=bool(experiment.cold),
+    )

@@ -31,6 +31,9 @@ def select_with_failures(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     runs = runs.assign(value=values, cell="all" if measure.pool else cells)
     if measure.pool == "instances":
         runs = runs.assign(problem="all")
+    if measure.metric.startswith("points:"):
+        points = runs.explode("value", ignore_index=True).astype({"value": float})
+        return points[points.value.notna() | has_failed(points)]
     if measure.is_of_setting:  # A setting is one observation, however many seeds ran with it.
         return runs[runs.value.notna()].drop_duplicates(["instance", "solver"])
     return runs if measure.is_of_length else runs[runs.value.notna() | failed]
@@ -62,6 +65,11 @@ def samples(runs: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
     return dict(iter(runs.groupby(["problem", "cell"], sort=False)))
 
 
+def values_of(rows: pd.DataFrame) -> np.ndarray:
+    """Of selected runs."""
+    return rows.value.to_numpy(float)
+
+
 def _is_solver(runs: pd.DataFrame, word: str) -> pd.Series:
     """The word is an entry of `solvers` or a label; failing that, a solver's name."""
     exact = (runs.entry == word) | (runs.label == word)
@@ -86,11 +94,18 @@ def _values(runs: pd.DataFrame, measure: Measure) -> pd.Series:
     if measure.is_of_length:
         ratios = _lengths_at(runs, measure.at) / runs.reference
         return ratios if kind == "over-optimum" else 100 * (ratios - 1)
+    if kind == "hit" and measure.at < 1:
+        return (runs.hit & (_lengths_at(runs, measure.at) == _lengths_at(runs, 1))).astype(float)
     if kind == "series":
         values = [_series_at(run, name, measure.at) for run in runs.itertuples()]
         return pd.Series(values, runs.index, float)
+    if kind == "points":
+        recorded = (json.loads(text).get(name, []) for text in runs.series)
+        lists = [[point[curves.VALUE] for point in points] for points in recorded]
+        return pd.Series(lists, runs.index, object)
     columns = {
         "seconds": runs.seconds,
+        "steps": runs.steps,
         "rate": runs.steps / runs.seconds,
         "hit": runs.hit,
         "best-seconds": runs.best_seconds,

@@ -1,4 +1,4 @@
-"""Catches a misspelt name before any run. A name that only the other scale has is no mistake."""
+"""Catches a misspelt name before any run. A name that only another scale has is no mistake."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -8,6 +8,12 @@ from harness.solver.params import fields
 from harness.study.expand import Choose, Part, members
 from harness.study.model import SCALES, Study
 
+_AXES = (
+    ("claim", ["x"], "variable"),
+    ("plot", ["x", "y", "panels"], "variable"),
+    ("table", ["rows", "columns"], "heading"),
+)
+
 
 def check_names(study: Study, parts: list[Part], choose: Choose) -> None:
     scales = [experiment.at(scale) for experiment in study.experiment for scale in SCALES]
@@ -15,14 +21,15 @@ def check_names(study: Study, parts: list[Part], choose: Choose) -> None:
     solvers = {entry.partition(":")[0] for entry in entries}
     params: set[str] = set()
     for name in solvers:
-        with suppress(InputError):  # The other scale may need a plugin that is not given.
+        with suppress(InputError):  # Another scale may need a plugin that is not given.
             params.update(fields(choose(name).solver.params))
     known = {
         "experiment": {each.name for each in scales},
-        "solver": entries | solvers | {label for part in parts for label in part.entries},
+        "solver": entries | solvers | {label for part in parts for label in part.all_entries()},
         "instance": {name for each in scales for name in members(each.instances or [])},
         "parameter": params,
         "variable": params | {"n", "budget"},
+        "heading": params | {"n", "budget", "instance", "solver", "experiment"},
     }
     for part in parts:
         for text, instances in part.own_instances.items():  # A set is known by its members.
@@ -44,11 +51,15 @@ def _uses(study: Study) -> Iterator[tuple[str, str, str]]:
             yield f"{key}.where", "variable", word
         if measure.is_of_setting:
             yield f"{key}.metric", "parameter", measure.metric.removeprefix("param:")
-    for section, axes in (("claim", "x"), ("plot", "xy")):
+    for number, claim in enumerate(study.claim, 1):
+        for word in claim.margins:
+            yield f"claim[{number}].margins", "instance", word
+    for section, axes, kind in _AXES:
         for number, item in enumerate(getattr(study, section), 1):
             for axis in axes:
                 if word := getattr(item, axis):
-                    yield f"{section}[{number}].{axis}", "variable", word
-    for number, figure in enumerate(study.figure, 1):
-        for word in figure.show or []:
-            yield f"figure[{number}].show", "variable", word
+                    yield f"{section}[{number}].{axis}", kind, word
+    for section in ("figure", "table", "plot"):
+        for number, item in enumerate(getattr(study, section), 1):
+            for word in item.show or []:
+                yield f"{section}[{number}].show", "variable", word

@@ -6,16 +6,23 @@ from pathlib import Path
 
 import pandas as pd
 
+from harness.analysis.words import counted
 from harness.files import write_file
 from harness.report import style, text
 from harness.report.style import Plot
 from harness.report.text import markdown_table, markdown_text
+from harness.study.claims import HOLDS
 from harness.study.expand import Part
+from harness.study.figures import pivot_table
 from harness.study.model import Study
 from harness.study.results import StudyResults
 
 _MOST_NAMED = 8
 _MOST_RESULT_ROWS = 120
+_MOST_CHECKS = 12
+_EVIDENCE = f"""\
+A row for each check, with up to {_MOST_CHECKS} for a claim; [checks.csv](checks.csv) has them all.
+Means have their 95% intervals, and are of the runs at which the check was decided."""
 
 
 def write_readme(
@@ -29,32 +36,68 @@ def write_readme(
     for plot in plots:
         write_file(folder / f"{plot.name}.png", style.render(plot.figure))
     blocks = [
-        *_findings(study, results),
+        *_findings(study, results, scale),
+        *_claims(results),
+        *_figures(study, results),
         *_pictures(plots),
         *_results(study, results),
+        *_left_out(study),
         *_method(parts, results, scale),
     ]
     page = "\n\n".join(block.rstrip("\n") for block in blocks)
     return write_file(folder / "README.md", page + "\n")
 
 
-def _findings(study: Study, results: StudyResults) -> Iterator[str]:
+def _findings(study: Study, results: StudyResults, scale: str) -> Iterator[str]:
     yield f"# {markdown_text(study.title)}"
     yield f"**{markdown_text(results.verdict)}**"
     yield from map(markdown_text, results.warnings)
-    yield from _paragraphs(study.about)
     if study.source:
         yield f"Source: {markdown_text(study.source)}."
-    if len(results.claims):
-        yield "## Claims"
-        yield _table(results.claims, left=3)
-    if study.notes:
-        yield "## Reading the evidence"
+    yield from _paragraphs(study.about)
+    # Notes tell of one set of results, and would mislead beside another.
+    if study.notes and (study.main_scale == "quick" or scale == study.main_scale):
+        yield "## Findings"
         yield from _paragraphs(study.notes)
+
+
+def _claims(results: StudyResults) -> Iterator[str]:
+    claims = results.claims.assign(number=range(1, len(results.claims) + 1))
+    if claims.empty:
+        return
+    yield "## Claims"
+    shown = claims[["number", "claim", "source", "verdict"]].rename(columns={"number": "#"})
+    yield _table(shown if any(claims.source) else shown.drop(columns="source"), left=4)
+    for claim in claims[claims.reason != ""].itertuples():
+        yield f"Claim {claim.number} is undecided. {markdown_text(claim.reason)}"
+    if len(results.checks):
+        yield "## Evidence"
+        yield _EVIDENCE
+        yield _table(_telling_checks(results.checks).rename(columns={"number": "#"}), left=6)
+
+
+def _telling_checks(checks: pd.DataFrame) -> pd.DataFrame:
+    """Of a claim with very many, those that do not hold are kept first."""
+    holding_last = checks.sort_values("outcome", key=lambda each: each == HOLDS, kind="stable")
+    return holding_last.groupby("number").head(_MOST_CHECKS).sort_index()
+
+
+def _figures(study: Study, results: StudyResults) -> Iterator[str]:
     if len(results.figures):
         yield "## The paper's figures and ours"
         yield "Ours are means, with their 95% intervals."
         yield _table(results.figures, left=2)
+    for pivot in study.table:
+        if len(table := pivot_table(pivot, results.runs)):
+            yield f"## {markdown_text(pivot.title)}"
+            yield _table(table, left=1)
+            yield from _paragraphs(pivot.caption)
+
+
+def _left_out(study: Study) -> Iterator[str]:
+    if study.left_out:
+        yield "## Left out"
+        yield "\n".join(f"- {markdown_text(item)}" for item in study.left_out)
 
 
 def _pictures(plots: Sequence[Plot]) -> Iterator[str]:
@@ -88,7 +131,7 @@ def _method(parts: list[Part], results: StudyResults, scale: str) -> Iterator[st
 
 
 def _table(frame: pd.DataFrame, left: int) -> str:
-    return markdown_table(list(frame), frame.to_numpy().tolist(), left=left)
+    return markdown_table(list(frame), frame.astype(str).to_numpy().tolist(), left=left)
 
 
 def _paragraphs(prose: str) -> list[str]:
@@ -102,8 +145,29 @@ def _setup(part: Part) -> list[str]:
     if part.paper_settings:
         solvers += ", with the paper's settings"
     budget = str(part.budget)
-    if part.per_city and part.budget.steps:
-        budget += " a city"
-    seeds = f"auto, up to {part.seeds}" if part.automatic else str(part.seeds)
-    trials = f"{part.effort.trials}, of {part.effort.seeds} seeds" if part.effort else "-"
-    return [part.name, solvers, ", ".join(part.instances), budget, seeds, trials]
+    if part.power_of_n and part.budget.steps:
+        budget += " a city" if part.power_of_n > 0 else " over n"
+    if not part.stops_at_optimum:
+        budget += ", with no stop at the optimum"
+    return [part.name, solvers, ", ".join(part.instances), budget, _seeds(part), _tuning(part)]
+
+
+def _seeds(part: Part) -> str:
+    if not part.automatic:
+        return str(part.seeds)
+    if part.fewest_seeds:
+        return f"auto, {part.fewest_seeds} to {part.seeds}"
+    return f"auto, up to {part.seeds}"
+
+
+def _tuning(part: Part) -> str:
+    if not part.effort:
+        return "-"
+    words = f"{part.effort.trials}, of {counted(part.effort.seeds, 'seed')}"
+    if part.effort.strategy == "grid":
+        words += ", on a grid"
+    if part.effort.cold:
+        words += ", cold"
+    if part.tunings > 1:
+        words += f", {part.tunings} times over"
+    return words

@@ -1,7 +1,8 @@
 """A study's outcome: the paper's figures beside ours, and the claims' verdicts."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -10,15 +11,14 @@ from harness.analysis.samples import CellName
 from harness.analysis.words import counted
 from harness.report.findings import Findings
 from harness.report.notes import tuning
-from harness.report.text import significant
-from harness.solver.params import spell
 from harness.study import claims
-from harness.study.checks import describe
-from harness.study.measures import samples, select, variable
-from harness.study.model import Figure, Measure, Study
+from harness.study.figures import figure_rows
+from harness.study.model import Claim, Study
 
 Entries = Mapping[str, Mapping[str, str]]
 """By experiment and label: the entry of `solvers` that the label came from."""
+OURS = "ours"
+_LABEL = re.compile(r"(?P<name>[^:]*?)(?::(?P<values>.*?))?(?P<tuning> #\d+)?", re.DOTALL)
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +29,8 @@ class StudyResults:
     one as `solver`."""
     figures: pd.DataFrame
     claims: pd.DataFrame
+    checks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each check, with its claim's `number`."""
 
     @property
     def verdict(self) -> str:
@@ -38,6 +40,13 @@ class StudyResults:
         kinds = claims.REPRODUCED, claims.NOT_REPRODUCED, claims.UNDECIDED
         tally = ", ".join(f"{counts[kind]} {kind}" for kind in kinds if kind in counts)
         return f"Of {counted(len(self.claims), 'claim')}: {tally}."
+
+    @property
+    def verdicts(self) -> pd.DataFrame:
+        """Each claim with its verdict and evidence. One that is not the paper's says so."""
+        is_ours = self.claims.source == OURS
+        marked = self.claims.claim.where(~is_ours, self.claims.claim + " (Our claim.)")
+        return self.claims.assign(claim=marked)[["claim", "verdict", "evidence"]]
 
     @property
     def warnings(self) -> list[str]:
@@ -51,26 +60,40 @@ class StudyResults:
 
 def assess(study: Study, comparison: Comparison) -> StudyResults:
     runs = study_runs(comparison)
-    figures = [row for figure in study.figure for row in _figure_rows(figure, runs)]
-    verdicts = []
-    for claim in study.claim:
-        if comparison.stopped:
-            verdict = claims.UNDECIDED
-            evidence = "The study was stopped before all its runs were done."
-        else:
-            verdict, evidence, _ = claims.judge(claim, runs, comparison)
-        verdicts.append((claim.text, verdict, evidence))
+    figures = [row for figure in study.figure for row in figure_rows(figure, runs)]
+    verdicts, checks = [], []
+    for number, claim in enumerate(study.claim, 1):
+        judged = _judged(claim, runs, comparison)
+        source = OURS if claim.ours else claim.source
+        verdicts.append((claim.text, judged.verdict, judged.evidence, source, judged.reason))
+        checks += [(number, *row) for row in judged.checks]
     return StudyResults(
         comparison,
         runs,
         pd.DataFrame(figures, columns=["figure", "instance", "paper", "ours"]),
-        pd.DataFrame(verdicts, columns=["claim", "verdict", "evidence"]),
+        pd.DataFrame(verdicts, columns=["claim", "verdict", "evidence", "source", "reason"]),
+        pd.DataFrame(checks, columns=["number", *claims.CheckRow._fields]),
     )
 
 
-def seeds_wanted(study: Study, comparison: Comparison) -> dict[CellName, int]:
-    """For the pairs and the claims that are still open."""
-    runs, wanted = study_runs(comparison), comparison.seeds_wanted()
+def _judged(claim: Claim, runs: pd.DataFrame, comparison: Comparison) -> claims.Judgement:
+    if comparison.stopped:
+        reason = "The study was stopped before all its runs were done."
+        return claims.Judgement(claims.UNDECIDED, reason, {}, reason=reason)
+    return claims.judge(claim, runs, comparison)
+
+
+def seeds_wanted(
+    study: Study, following_pairs: Collection[str], comparison: Comparison
+) -> dict[CellName, int]:
+    """For the claims that are still open, and for the open pairs of these experiments.
+
+    A study with claims gives no overall result, so that asks for no seeds.
+    """
+    runs, wanted = study_runs(comparison), {}
+    if following_pairs:
+        for_pairs = comparison.seeds_wanted(with_overall=not study.claim)
+        wanted = {cell: n for cell, n in for_pairs.items() if cell.experiment in following_pairs}
     for claim in study.claim:
         for cell, seeds in claims.judge(claim, runs, comparison).wanted.items():
             wanted[cell] = max(wanted.get(cell, 0), seeds)
@@ -91,41 +114,20 @@ def study_runs(comparison: Comparison) -> pd.DataFrame:
 
 def _short_labels(runs: pd.DataFrame) -> list[str]:
     """Labels without the values that all of an experiment's settings share."""
+    cells = list(zip(runs.experiment, runs.solver, strict=True))
+    parts = {cell: _parts(cell[1]) for cell in set(cells)}
     shared: dict[str, set[str]] = {}
-    for experiment, label in set(zip(runs.experiment, runs.solver, strict=True)):
-        values = set(label.partition(":")[2].split(","))
-        shared[experiment] = shared.get(experiment, values) & values
-    short = []
-    for experiment, label in zip(runs.experiment, runs.solver, strict=True):
-        name, _, text = label.partition(":")
-        kept = ",".join(value for value in text.split(",") if value not in shared[experiment])
-        short.append(f"{name}:{kept}" if kept else name)
-    return short
+    for (experiment, _), (_, values, _) in parts.items():
+        shared[experiment] = shared.get(experiment, set(values)) & set(values)
+    short = {}
+    for cell, (name, values, number) in parts.items():
+        kept = ",".join(value for value in values if value not in shared[cell[0]])
+        short[cell] = f"{name}:{kept}{number}" if kept else name + number
+    return [short[cell] for cell in cells]
 
 
-def _figure_rows(figure: Figure, runs: pd.DataFrame) -> Iterator[tuple[str, str, str, str]]:
-    ours = _by_instance(runs, figure.ours)
-    below = _by_instance(runs, figure.over) if figure.over else {}
-    paper = figure.paper
-    if not isinstance(paper, dict):
-        paper = dict.fromkeys(ours or ["-"], paper)
-    for instance, reported in paper.items():
-        found = _our_figure(figure, ours.get(instance), below.get(instance))
-        yield figure.label, instance, str(reported), found
-
-
-def _by_instance(runs: pd.DataFrame, measure: Measure) -> dict[str, pd.DataFrame]:
-    pooled = select(runs, measure.model_copy(update={"pool": "solvers"}))
-    return {instance: rows for (instance, _), rows in samples(pooled).items()}
-
-
-def _our_figure(figure: Figure, ours: pd.DataFrame | None, below: pd.DataFrame | None) -> str:
-    if ours is None or (figure.over and below is None):
-        return "not run at this scale"
-    if figure.show:
-        return ", ".join(spell(variable(ours, name).iloc[0]) for name in figure.show)
-    if below is not None:
-        return significant(ours.value.mean() / (below.value.mean() or float("nan")))
-    if figure.ours.metric == "hit":
-        return f"{int(ours.value.sum())}/{len(ours)}"
-    return describe(ours.value.to_numpy())
+def _parts(label: str) -> tuple[str, list[str], str]:
+    """The solver's name, its values, and the number of a repeated tuning."""
+    match = _LABEL.fullmatch(label)
+    assert match is not None
+    return match["name"], (match["values"] or "").split(","), match["tuning"] or ""

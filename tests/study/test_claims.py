@@ -75,7 +75,7 @@ def test_constant_samples_need_five_seeds(seeds, verdict):
 
 def test_a_tie_contradicts_a_claimed_lead():
     a, b = np.random.default_rng(1).normal(1700, 0.5, (2, 50))
-    verdict, evidence, _ = judged(A_BEATS_B, compared(a=a, b=b))
+    verdict, evidence, *_ = judged(A_BEATS_B, compared(a=a, b=b))
     assert verdict == NOT_REPRODUCED
     assert "a tie within 0.1" in evidence
 
@@ -90,6 +90,6 @@ def test_one_contradiction_among_many_checks_is_corrected_for_their_number():
 def test_with_automatic_seeds_a_claim_pays_for_its_looks_and_asks_for_more():
     claim, lengths = {"test": "within", "a": A, "high": 5}, [1660, 1665, 1670, 1675, 1678]
     assert judged(claim, compared(a=lengths)).verdict == REPRODUCED
-    verdict, _, wanted = judged(claim, compared(AUTO, a=lengths, b=HIGH))
+    verdict, _, wanted, *_ = judged(claim, compared(AUTO, a=lengths, b=HIGH))
     assert (verdict, {cell.label: seeds for cell, seeds in wanted.items()}) == (UNDECIDED, {"a": 7})
     assert judged(claim, compared(AUTO, a=lengths * 2)).verdict == REPRODUCED

@@ -1,0 +1,70 @@
+"""An `[[experiment]]`, and its scales."""
+
+from typing import Annotated, Any, Literal
+
+import pydantic
+
+from harness.solver.tables import Table
+from harness.study.model.measure import Names
+
+SCALES = ("quick", "matched", "paper")
+AUTOMATIC = ("auto", "claims")
+_MOST_SEEDS = 10**6
+_MOST_TUNINGS = 100
+
+
+class Scale(Table):
+    """What may differ between the scales of an experiment."""
+
+    solvers: Names | None = None
+    instances: Names | None = None
+    sweep: dict[str, Annotated[list[Any], pydantic.Field(min_length=1)]] | None = None
+    budget: Any = None
+    steps: pydantic.PositiveInt | None = None
+    per_city: bool | None = None
+    """Multiply `steps` by the number of cities."""
+    over_cities: bool | None = None
+    """Divide `steps` by the number of cities."""
+    seeds: int | Literal["auto", "claims"] | None = None
+    min_seeds: int | None = pydantic.Field(default=None, ge=1, le=_MOST_SEEDS)
+    max_seeds: int | None = pydantic.Field(default=None, ge=2, le=_MOST_SEEDS)
+    """These two are for automatic seeds."""
+    stop_at_optimum: bool | None = None
+    tune: pydantic.NonNegativeInt | None = None
+    tune_seeds: pydantic.PositiveInt | None = None
+    finalists: pydantic.PositiveInt | None = None
+    strategy: Literal["tpe", "grid"] | None = None
+    cold: bool | None = None
+    tunings: int | None = pydantic.Field(default=None, ge=1, le=_MOST_TUNINGS)
+    """Tune so many times over, each independently of the others."""
+    paper_settings: bool | None = None
+    """Give each solver its paper's parameters for each instance."""
+    estimate: pydantic.PositiveFloat | None = None
+    """Rough seconds for a run under a step count, to work out the cost."""
+
+    @pydantic.field_validator("seeds", mode="before")
+    @classmethod
+    def _count_or_auto(cls, seeds: object) -> object:
+        if seeds not in AUTOMATIC and not (type(seeds) is int and 1 <= seeds <= _MOST_SEEDS):
+            raise ValueError(
+                f'It must be "auto", "claims" or a whole number from 1, not {seeds!r}.'
+            )
+        return seeds
+
+
+class Experiment(Scale):
+    """Its own keys are the `paper` scale. `matched` changes them, and `quick` changes that."""
+
+    name: str
+    matched: Scale = Scale()
+    quick: Scale = Scale()
+
+    def at(self, scale: str) -> "Experiment":
+        layers = {"paper": [], "matched": [self.matched], "quick": [self.matched, self.quick]}
+        experiment = self
+        for layer in layers[scale]:
+            changes = layer.model_dump(exclude_unset=True)
+            if "budget" in changes or "steps" in changes:  # Either one replaces both.
+                changes = {"budget": None, "steps": None} | changes
+            experiment = experiment.model_copy(update=changes)
+        return experiment

@@ -1,0 +1,51 @@
+"""Why a claim is undecided, and what it would cost to decide it."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from harness.analysis import stats
+from harness.analysis.decide import Decision
+from harness.analysis.words import counted
+from harness.report.text import significant
+from harness.solver.budget import duration
+
+_MOST_GROWTH = 1000
+"""Beyond so many times the runs, the estimate says only that no difference was seen."""
+
+
+def skipped(runs: pd.DataFrame, meta: Mapping[str, Any]) -> str:
+    """For the runs of a claim that were skipped."""
+    cores, needed = meta.get("cores"), int(runs.threads.max())
+    if not cores or needed <= cores:
+        reason = re.sub(r"\s+", " ", str(runs.message.iloc[0])).rstrip(".")
+        return f"Some of its runs were skipped: {reason}."
+    words = f"It needs {needed} cores, and this machine has {cores}."
+    if commands := meta.get("commands"):
+        words += f" With {needed}, this command runs it: {commands[0]}"
+    costs = [meta.get("core_seconds", {}).get(name) for name in runs.experiment.unique()]
+    if all(costs):
+        words += f" (its runs take up to {duration(sum(costs))} of one core)"
+    return words + "."
+
+
+def more_runs(runs: pd.DataFrame, decision: Decision) -> str:
+    """For a check that its runs left open."""
+    evidence = decision.evidence
+    chances = [finding.p for finding in evidence.findings]
+    if evidence.gap and evidence.gap.error and evidence.claimed_lead:
+        shortfall = evidence.gap._replace(value=evidence.gap.value + evidence.claimed_lead)
+        if shortfall.value > 0:
+            chances.append(shortfall.p)
+    growth = stats.growth_needed(min(chances, default=1.0), decision.look.level)
+    if not growth < _MOST_GROWTH:
+        return f"Its {counted(len(runs), 'run')} give no sign of how many would decide it."
+    growth = max(growth, 2)
+    seconds = growth * float((runs.seconds * runs.threads).sum())
+    return (
+        f"Its {counted(len(runs), 'run')} are too few. If the means hold, about "
+        f"{significant(float(f'{growth:.2g}'))} times as many would decide it, "
+        f"in {duration(seconds)} of one core."
+    )
