@@ -1,4 +1,4 @@
-"""The plots that a study file asks for."""
+"""Plots of lines and dots."""
 
 import numpy as np
 import pandas as pd
@@ -6,49 +6,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from harness.analysis import curves, stats
-from harness.analysis.comparison import Comparison
 from harness.report import plots, style
-from harness.report.style import Palette, Plot
-from harness.report.tuning_plots import colour_bar, gap_colours
+from harness.report.style import Palette
+from harness.study.charts.common import by_instance, named
 from harness.study.measures import select, variable
 from harness.study.model import Chart, Measure
-from harness.study.results import study_runs
 
-_AXIS_NAMES = {
-    "gap": "gap (%)",
-    "over-optimum": "length over the optimum",
-    "rate": "steps a second",
-    "hit": "share of runs at the optimum",
-}
-_MOST_COLOURS = 24
-_MOST_PANELS = 12
-_MOST_MAP_TICKS = 14
+_MOST_COLOURS = 12
 _MOST_VALUE_TICKS = 8
 _LOG_SPAN = 15
 """An axis is logarithmic if its largest value is over this many times its smallest."""
-
-
-def stored_plots(comparison: Comparison) -> list[Plot]:
-    """The plots of the study that made these runs, if any. Call this inside `style.styled`."""
-    charts = [Chart.model_validate(chart) for chart in comparison.meta.get("charts", [])]
-    if not charts:
-        return []
-    runs, drawn = study_runs(comparison), []
-    for number, chart in enumerate(charts, 1):
-        picked, caption = select(runs, chart.of), chart.caption
-        instances = picked.instance.unique()
-        if len(instances) > _MOST_PANELS and chart.x != "n":
-            picked = picked[picked.instance.isin(instances[:_MOST_PANELS])]
-            caption += f" The first {_MOST_PANELS} of {len(instances):,} instances."
-        if len(picked):
-            draw = {"map": _map, "curve": _curve, "line": _line, "dots": _dots}[chart.kind]
-            figure = draw(chart, picked, runs)
-            drawn.append(Plot(f"figure-{number}", chart.title, caption.strip(), figure))
-    return drawn
-
-
-def _named(metric: str) -> str:
-    return _AXIS_NAMES.get(metric, metric.rpartition(":")[2])
 
 
 def _palette(runs: pd.DataFrame, picked: pd.DataFrame) -> Palette:
@@ -56,32 +23,12 @@ def _palette(runs: pd.DataFrame, picked: pd.DataFrame) -> Palette:
     return Palette(runs.solver if runs.solver.nunique() <= _MOST_COLOURS else picked.solver)
 
 
-def _by_instance(picked: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    return {str(name): rows for name, rows in picked.groupby("instance", sort=False)}
-
-
-def _map(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
-    picked = picked.assign(x=variable(picked, chart.x or ""), y=variable(picked, chart.y or ""))
-    groups = _by_instance(picked)
-    figure, panels = style.panels(list(groups), 4, 3)
-    colours = gap_colours(picked.groupby(["instance", "x", "y"]).value.mean().to_numpy())
-    for panel, rows in zip(panels, groups.values(), strict=True):
-        grid = rows.pivot_table("value", "y", "x")
-        drawn = panel.imshow(grid.to_numpy(), origin="lower", aspect="auto", **colours)
-        for axis, values in ((panel.xaxis, grid.columns), (panel.yaxis, grid.index)):
-            stride = 1 + len(values) // _MOST_MAP_TICKS
-            labels = [str(value) for value in values[::stride]]
-            axis.set_ticks(range(0, len(values), stride), labels)
-        panel.set(xlabel=chart.x, ylabel=chart.y)
-        panel.grid(False)
-    colour_bar(figure, drawn, list(panels), f"mean {_named(chart.of.metric)}")
-    return figure
-
-
-def _curve(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
+def curve(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     """Each metric against time or steps, for each instance."""
     palette, metrics = _palette(runs, picked), chart.metrics or [chart.of.metric]
-    groups = _by_instance(picked)
+    if chart.together:
+        return _series_together(picked, metrics)
+    groups = by_instance(picked)
     contents = [(name, metric) for name in groups for metric in metrics]
     columns = 3 if len(metrics) % 2 else 2
     figure, panels = style.panels([name for name, _ in contents], most_columns=columns)
@@ -89,19 +36,31 @@ def _curve(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
         rows = groups[name]
         if metric.startswith("series:"):
             plots.draw_series(panel, rows, metric.removeprefix("series:"), palette)
-            panel.set_ylabel(_named(metric))
+            panel.set_ylabel(named(metric))
         else:
             plots.draw_gaps(panel, rows, palette, curves.axis_of(rows), mean=True)
     palette.legend(figure, picked.solver)
     return figure
 
 
-def _line(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
+def _series_together(picked: pd.DataFrame, metrics: list[str]) -> Figure:
+    """A panel for each solver on each instance, with a line for each series."""
+    names = [named(metric) for metric in metrics]
+    palette, groups = Palette(names), picked.groupby(["instance", "solver"], sort=False)
+    figure, panels = style.panels([f"{solver} on {instance}" for (instance, solver), _ in groups])
+    for panel, (_, rows) in zip(panels, groups, strict=True):
+        for name in names:
+            plots.draw_series(panel, rows.assign(solver=name), name, palette)
+    palette.legend(figure, names)
+    return figure
+
+
+def line(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     """Each metric against a variable: a panel an instance, or one for all if the variable is n."""
     by_size, metrics = chart.x == "n", chart.metrics or [chart.of.metric]
     names = [""] if by_size else picked.problem.unique()
     contents = [(name, metric) for name in names for metric in metrics]
-    figure, panels = style.panels([name or _named(metric) for name, metric in contents])
+    figure, panels = style.panels([name or named(metric) for name, metric in contents])
     lines = picked.entry
     if lines.nunique() == 1 and picked.experiment.nunique() > 1:
         lines = picked.experiment
@@ -111,12 +70,15 @@ def _line(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
         rows = rows.assign(x=variable(rows, chart.x or ""), line=lines).dropna(subset=["x", "line"])
         if not by_size:
             rows = rows[rows.problem == name]
-        label = _named(metric)
+        label = named(metric)
         if chart.over:
             base = select(runs, chart.over).groupby("problem").value.mean()
             rows = rows.assign(value=rows.value / rows.problem.map(base))
             label += ", as a ratio"
-        _draw_means(panel, rows, palette)
+        if metric.startswith("param:"):
+            _draw_settings(panel, rows, palette)
+        else:
+            _draw_means(panel, rows, palette)
         panel.set(xlabel="cities" if by_size else chart.x, ylabel=label)
     palette.legend(figure, lines)
     return figure
@@ -124,14 +86,27 @@ def _line(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
 
 def _draw_means(panel: Axes, rows: pd.DataFrame, palette: Palette) -> None:
     """For each `line`, the mean `value` at each `x`, with its 95% interval."""
-    for line, own in rows.groupby("line", sort=False):
+    for name, own in rows.groupby("line", sort=False):
         points = own.groupby("x").value
         means = points.mean()
         bars = [_half_interval(values.to_numpy()) for _, values in points]
-        panel.errorbar(means.index, means, bars, capsize=2, **palette.line(str(line)))
+        panel.errorbar(means.index, means, bars, capsize=2, **palette.line(str(name)))
+    _scale_axes(panel, rows, rows.groupby(["line", "x"]).value.mean())
+
+
+def _draw_settings(panel: Axes, rows: pd.DataFrame, palette: Palette) -> None:
+    """A dot for each setting, and their median, since tuned values spread over decades."""
+    for name, own in rows.groupby("line", sort=False):
+        colour, medians = palette.colour(str(name)), own.groupby("x").value.median()
+        panel.plot(own.x, own.value, "o", color=colour, alpha=0.45, markersize=4, markeredgewidth=0)
+        panel.plot(medians.index, medians, **palette.line(str(name), marked=False))
+    _scale_axes(panel, rows, rows.value)
+
+
+def _scale_axes(panel: Axes, rows: pd.DataFrame, heights: pd.Series) -> None:
     if _spans_decades(rows.x):
         style.log_axis(panel, "x")
-    if _spans_decades(rows.groupby(["line", "x"]).value.mean()):
+    if _spans_decades(heights):
         style.log_axis(panel, "y")
     if pd.api.types.is_numeric_dtype(rows.x) and 0 < rows.x.nunique() <= _MOST_VALUE_TICKS:
         panel.set_xticks(sorted(rows.x.unique()))
@@ -148,12 +123,12 @@ def _spans_decades(values: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(values) and 0 < _LOG_SPAN * values.min() < values.max()
 
 
-def _dots(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
+def dots(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     """Final gaps by solver; or, given several metrics, each solver's mean of each."""
-    palette, groups = _palette(runs, picked), _by_instance(picked)
+    palette, groups = _palette(runs, picked), by_instance(picked)
     if not chart.metrics:
         return plots.final_gaps(groups, palette).figure
-    labels = [_named(metric) for metric in chart.metrics]
+    labels = [named(metric) for metric in chart.metrics]
     labels = [label.replace(" of ", " of\n").replace(" at ", " at\n") for label in labels]
     figure, panels = style.panels(list(groups), 3.4, 2)
     for panel, rows in zip(panels, groups.values(), strict=True):
