@@ -70,6 +70,8 @@ def ratio_within(a: np.ndarray, b: np.ndarray, bounds: Bounds) -> Evidence:
 
 def share_within(hits: np.ndarray, bounds: Bounds) -> Evidence:
     """`hits` holds 0 or 1 for each run. Each bound gets the binomial test."""
+    if np.isnan(hits).any():
+        return _no_finding(hits, hits)
 
     def p_at(bound: float) -> float:
         return stats.binomial(int(hits.sum()), len(hits), min(max(bound, 0), 1))

@@ -191,7 +191,7 @@ def _within(claim: Claim, runs: pd.DataFrame) -> Iterator[Check]:
             name = f"{rows.problem.iloc[0]}, {name}"
         if measure.metric != claim.a.metric:
             name += f", {measure.metric.rpartition(':')[2]}"
-        test = assertions.share_within if measure.metric == "hit" else assertions.mean_within
+        test = assertions.share_within if measure.is_of_hits else assertions.mean_within
 
         def weigh(sides: Sides) -> tuple[Evidence, Reading]:
             (rows,) = sides

@@ -64,7 +64,7 @@ def _cell(pivot: Pivot, rows: pd.DataFrame, below: pd.DataFrame | None) -> str:
         return settings(rows, pivot.show)
     if pivot.over:
         return "-" if below is None else _ratio(rows, below)
-    if pivot.of.metric == "hit":
+    if pivot.of.is_of_hits:
         return _hits(rows)
     return with_interval(values_of(rows))
 
@@ -81,7 +81,7 @@ def _our_figure(figure: Figure, ours: pd.DataFrame | None, below: pd.DataFrame |
         return settings(ours, figure.show)
     if below is not None:
         return _ratio(ours, below)
-    return _hits(ours) if figure.ours.metric == "hit" else sample(figure.ours, ours)
+    return _hits(ours) if figure.ours.is_of_hits else sample(figure.ours, ours)
 
 
 def _ratio(above: pd.DataFrame, below: pd.DataFrame) -> str:

@@ -31,7 +31,7 @@ def select_with_failures(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     runs = runs.assign(value=values, cell="all" if measure.pool else cells)
     if measure.pool == "instances":
         runs = runs.assign(problem="all")
-    if measure.metric.startswith("points:"):
+    if measure.is_of_points:
         points = runs.explode("value", ignore_index=True).astype({"value": float})
         return points[points.value.notna() | has_failed(points)]
     if measure.is_of_setting:  # A setting is one observation, however many seeds ran with it.
@@ -99,9 +99,8 @@ def _values(runs: pd.DataFrame, measure: Measure) -> pd.Series:
     if kind == "series":
         values = [_series_at(run, name, measure.at) for run in runs.itertuples()]
         return pd.Series(values, runs.index, float)
-    if kind == "points":
-        recorded = (json.loads(text).get(name, []) for text in runs.series)
-        lists = [[point[curves.VALUE] for point in points] for points in recorded]
+    if measure.is_of_points:
+        lists = [_points(run, name, measure.is_of_hits) for run in runs.itertuples()]
         return pd.Series(lists, runs.index, object)
     columns = {
         "seconds": runs.seconds,
@@ -117,6 +116,12 @@ def _lengths_at(runs: pd.DataFrame, share: float) -> pd.Series:
     """NaN for a run that had no tour yet."""
     lengths = [_at(curves.best_so_far(run.curve), run, share, np.nan) for run in runs.itertuples()]
     return pd.Series(lengths, runs.index, float)
+
+
+def _points(run: Any, name: str, as_hits: bool) -> list[float]:
+    """Every value of a series; or, for one of lengths, whether each is the optimum."""
+    values = [point[curves.VALUE] for point in json.loads(run.series).get(name, [])]
+    return [float(value <= run.reference) for value in values] if as_hits else values
 
 
 def _series_at(run: Any, name: str, share: float) -> float:

@@ -48,15 +48,15 @@ def mean(rows: pd.DataFrame) -> str:
 def sample(measure: Measure, rows: pd.DataFrame) -> str:
     """Its mean and its size."""
     values = values_of(rows)
-    if measure.metric == "hit":
-        return f"{counted(int(values.sum()), 'hit')} in {counted(len(values), 'run')}"
     if np.isnan(values).any():
         return mean(rows)
     unit = "run"
     if measure.is_of_setting:
         unit = "setting"
-    elif measure.metric.startswith("points:"):
-        unit = "value"
+    elif measure.is_of_points:
+        unit = "trial"
+    if measure.is_of_hits:
+        return f"{counted(int(values.sum()), 'hit')} in {counted(len(values), unit)}"
     return f"{with_interval(values)} ({counted(len(values), unit)})"
 
 

@@ -31,7 +31,7 @@ def heat_map(chart: Chart, picked: pd.DataFrame, runs: pd.DataFrame) -> Figure:
     groups = by_instance(picked)
     figure, panels = style.panels(list(groups), 3.2, 3)
     cells = picked.groupby(["instance", "x", "y"]).value.agg(chart.summary).to_numpy()
-    is_share = chart.of.metric == "hit"
+    is_share = chart.of.is_of_hits
     colours = {"vmin": 0, "vmax": 1, "cmap": "viridis"} if is_share else gap_colours(cells)
     for panel, rows in zip(panels, groups.values(), strict=True):
         grid = rows.pivot_table("value", "y", "x", chart.summary)

@@ -18,6 +18,7 @@ METRICS = (
     "best-seconds",
     "series:NAME",
     "points:NAME",
+    "hits:NAME",
     "param:NAME",
 )
 Names = Annotated[
@@ -51,6 +52,15 @@ class Measure(Table):
     @property
     def is_of_length(self) -> bool:
         return self.metric in ("gap", "over-optimum")
+
+    @property
+    def is_of_hits(self) -> bool:
+        return self.metric.partition(":")[0] in ("hit", "hits")
+
+    @property
+    def is_of_points(self) -> bool:
+        """Whether each point of a series is an observation of its own."""
+        return self.metric.partition(":")[0] in ("points", "hits")
 
     @property
     def is_of_setting(self) -> bool:

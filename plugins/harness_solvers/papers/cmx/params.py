@@ -56,6 +56,9 @@ class CmxParams(Params):
     rounds: int | None = param(
         None, 1, tune=False, help="Times through both stages; auto is all that time allows"
     )
+    trials: int = param(
+        0, 0, 400, tune=False, help="Extra runs of stage 2 in each mode, from the first pool"
+    )
     threads: int = param(1, 1, 1024, help="Threads that breed side by side")
 
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:

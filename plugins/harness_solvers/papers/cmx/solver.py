@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable
 from functools import partial
+from typing import get_args
 
 import numpy as np
 
@@ -13,11 +14,14 @@ from harness_solvers.kernels.tours import random_tours
 from harness_solvers.papers.cmx.params import (
     CmxParams,
     FmxParams,
+    Mode,
     Sizes,
     affordable_tours,
     sizes_for,
 )
 from harness_solvers.papers.cmx.stage import Stages
+
+_TRIAL_STALL = 30  # Generations. The paper's trials have their best by the 20th, on average.
 
 
 def solve(run: Run) -> None:
@@ -53,6 +57,8 @@ def _do_rounds(run: Run, stages: Stages, sizes: Sizes) -> None:
             families = []
             continue
         start = pool_stream.permutation(pool[: len(pool) - len(pool) % islands])
+        if round_ == 0 and params.trials:
+            _try_stage_2(stages, start, islands, pool_stream.spawn(params.trials))
         evolved = stages.evolve(start, islands, params.mode2, pool_stream, stage_2)
         if stages.pace.finished:
             return
@@ -64,6 +70,18 @@ def _do_rounds(run: Run, stages: Stages, sizes: Sizes) -> None:
             families[f] = stream.permutation(np.concatenate([elite, survivors]))
         if not afresh and not stages.improved():
             families = []
+
+
+def _try_stage_2(
+    stages: Stages, pool: np.ndarray, islands: int, streams: list[np.random.Generator]
+) -> None:
+    """The experiment of the paper's tables 2 and 4: one pool, evolved many times in each mode."""
+    for stream in streams:
+        for mode in get_args(Mode):
+            if stages.pace.finished:
+                return
+            start = stream.permutation(pool)
+            stages.evolve(start, islands, mode, stream, f"{mode} trials", _TRIAL_STALL)
 
 
 def _choose_sizes(run: Run, stages: Stages) -> Sizes:

@@ -58,6 +58,7 @@ class Stages:
         mode: Mode,
         generator: np.random.Generator,
         name: str | None,
+        stall: int | None = None,
     ) -> np.ndarray:
         """Returns the last generation, shortest first. A stage with a name records how it went."""
         run, params, island_size = self._run, self._run.params, len(start) // islands
@@ -80,7 +81,7 @@ class Stages:
             shortest = old.length.min()
             if shortest < best:
                 best, found_in = shortest, generation
-            if generation - found_in >= params.stall or shortest == old.length.max():
+            if generation - found_in >= (stall or params.stall) or shortest == old.length.max():
                 break
         if name:
             run.record(f"entropy at the end of {name}", entropy(old.order))
