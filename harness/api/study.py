@@ -83,6 +83,10 @@ def carry_out(request: Request, session: Session) -> StudyResults:
     all_instances = [instance for loaded in instances.values() for instance in loaded]
     call = f"harness.run_study({str(request.file)!r}, scale={request.scale!r})"
     meta = reference_meta(all_instances, request.best, request.reported)
+    own_best = {
+        each.digest: study.best[each.name] for each in all_instances if each.name in study.best
+    }
+    meta["best"] = own_best | meta["best"]
     meta |= _study_meta(study, parts) | {"commands": [session.command or call]}
     results: list[StudyResults] = []
 

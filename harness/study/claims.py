@@ -16,9 +16,11 @@ from harness.analysis import decide
 from harness.analysis.comparison import Comparison
 from harness.analysis.decide import LOSS, TIE, WIN, Decision
 from harness.analysis.evidence import Evidence
+from harness.analysis.gaps import BEST_FOUND
 from harness.analysis.headline import REASONS, p_in_words
 from harness.analysis.plan import Plan
 from harness.analysis.samples import CellName, first_seeds, seeds_by_cell
+from harness.analysis.words import listed
 from harness.study import unfinished
 from harness.study.checks import Check, Sides, checks_of
 from harness.study.measures import picked_by
@@ -57,24 +59,24 @@ def judge(claim: Claim, runs: pd.DataFrame, comparison: Comparison) -> Judgement
     """`runs` is `comparison.details`, with the further columns of `StudyResults.runs`."""
     plan = _plan_for(claim, runs, comparison.plan)
     checks = checks_of(claim, runs, plan)
-    why_skipped = _why_skipped(claim, runs, comparison)
+    incomplete = _why_incomplete(claim, runs, comparison)
     if not checks:
-        reason = why_skipped or "No run at this scale bears on it."
+        reason = incomplete or "No run at this scale bears on it."
         return Judgement(UNDECIDED, reason, {}, reason=reason)
     answers = [_answer(check, plan, comparison) for check in checks]
     if len(checks) > 1 and any(answer.outcome == LOSS for answer in answers):
         together = _decide(checks, plan)
         answers = [_corrected(answer, together[answer.check]) for answer in answers]
 
-    rows = [_row(answer, plan) for answer in answers]
+    rows = [_row(claim, answer, plan) for answer in answers]
     against = [row for row in rows if row.outcome == FAILS]
     still_open = [answer for answer in answers if answer.outcome == decide.UNDECIDED]
     if against:
         return Judgement(NOT_REPRODUCED, _summary(rows, against), {}, rows)
-    if not still_open and not why_skipped:
+    if not still_open and not incomplete:
         return Judgement(REPRODUCED, _summary(rows, rows), {}, rows)
     evidence = _summary(rows, [row for row in rows if row.outcome == OPEN] or rows)
-    reason = why_skipped or _cost_of(still_open)
+    reason = incomplete or _cost_of(still_open)
     return Judgement(UNDECIDED, f"{evidence} {reason}", _wanted(still_open), rows, reason)
 
 
@@ -82,10 +84,16 @@ def _picked(claim: Claim, runs: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([picked_by(runs, measure) for measure in claim.measures()])
 
 
-def _why_skipped(claim: Claim, runs: pd.DataFrame, comparison: Comparison) -> str:
+def _why_incomplete(claim: Claim, runs: pd.DataFrame, comparison: Comparison) -> str:
+    """Why some of its runs can give no value, if any cannot."""
     picked = _picked(claim, runs)
-    left_out = picked[picked.status == "skipped"]
-    return unfinished.skipped(left_out, comparison.meta) if len(left_out) else ""
+    skipped, unknown = picked[picked.status == "skipped"], picked[picked.gap_to == BEST_FOUND]
+    if len(skipped):
+        return unfinished.skipped(skipped, comparison.meta)
+    if len(unknown) and any(measure.is_of_hits for measure in claim.measures()):
+        names = listed(unknown.problem, most=4)
+        return f"No optimum is known for {names}, so hits cannot be counted. Give it in `best`."
+    return ""
 
 
 def _cost_of(still_open: list[_Answer]) -> str:
@@ -160,12 +168,13 @@ def _wanted(answers: list[_Answer]) -> dict[CellName, int]:
     return wanted
 
 
-def _row(answer: _Answer, plan: Plan) -> CheckRow:
+def _row(claim: Claim, answer: _Answer, plan: Plan) -> CheckRow:
     decision = answer.decision
     _, reading = answer.check.weigh(_at_look(answer.check, decision.look.seeds, plan))
     remarks = []
     if answer.outcome == TIE:
-        remarks.append(_tie_in_words(decision, plan))
+        margin = claim.margin_on(answer.check.sides[0].problem.iloc[0])
+        remarks.append(_tie_in_words(margin, plan))
     elif decision.won_by and decision.won_by.basis in REASONS:
         side = "first" if answer.outcome == WIN else "second"
         remarks.append(f"decided for the {side}: {REASONS[decision.won_by.basis]}")
@@ -175,9 +184,9 @@ def _row(answer: _Answer, plan: Plan) -> CheckRow:
     return CheckRow(*reading, outcome, ", ".join(remarks))
 
 
-def _tie_in_words(decision: Decision, plan: Plan) -> str:
-    if lead := decision.evidence.claimed_lead:
-        return f"any lead is under the margin, {lead:g}"
+def _tie_in_words(own_margin: float | None, plan: Plan) -> str:
+    if own_margin:
+        return f"any lead is under the margin, {own_margin:g}"
     return f"a tie within {plan.margin:g} points of gap"
 
 

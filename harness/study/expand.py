@@ -36,6 +36,7 @@ class Part:
     choices: list[Choice]
     entries: dict[str, str]
     """For each choice's label, the entry of `solvers` that it came from."""
+    sweep: Mapping[str, list[object]]
     instances: list[str]
     """As written, but with a suite's members in its place. One may stand for several."""
     folder: Path
@@ -172,6 +173,7 @@ def _part(experiment: Experiment, key: str, folder: Path, choose: Choose) -> Par
         key=key,
         choices=choices,
         entries=entries,
+        sweep=experiment.sweep or {},
         instances=members(experiment.instances or []),
         folder=folder,
         budget=budget,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis import curves
+from harness.analysis.gaps import BEST_FOUND
 from harness.analysis.samples import has_failed
 from harness.study.model import Measure
 
@@ -20,6 +21,8 @@ def select(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
 def select_with_failures(runs: pd.DataFrame, measure: Measure) -> pd.DataFrame:
     """As `select`, but a run that had no tour at the measure's moment stays, with no value."""
     runs = picked_by(runs[runs.status != "skipped"], measure)
+    if measure.is_of_hits:  # With no optimum to hit, a run is no miss.
+        runs = runs[runs.gap_to != BEST_FOUND]
     failed = has_failed(runs)
     values = _values(runs[~failed], measure).reindex(runs.index)
     if measure.metric == "hit":

@@ -51,6 +51,8 @@ def _uses(study: Study) -> Iterator[tuple[str, str, str]]:
             yield f"{key}.where", "variable", word
         if measure.is_of_setting:
             yield f"{key}.metric", "parameter", measure.metric.removeprefix("param:")
+    for word in study.best:
+        yield "best", "instance", word
     for number, claim in enumerate(study.claim, 1):
         for word in claim.margins:
             yield f"claim[{number}].margins", "instance", word

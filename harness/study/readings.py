@@ -11,6 +11,7 @@ from harness.analysis.assertions import Bounds
 from harness.analysis.samples import mean_of_present
 from harness.analysis.words import counted
 from harness.report.text import significant
+from harness.solver.params import spell
 from harness.study.measures import values_of
 from harness.study.model import Measure
 
@@ -68,25 +69,36 @@ def band(bounds: Bounds) -> str:
 
 
 def told_apart(a: Measure, ours: pd.DataFrame, b: Measure, theirs: pd.DataFrame) -> str:
-    """As in "m=8 v m=64": each side is named by what sets it apart from the other."""
+    """As in "m=8 v m=64": each side is named by what varies within its experiment or the pair."""
     first, second = _traits(a, ours), _traits(b, theirs)
-    names = [
-        ",".join(trait for trait in own if trait not in other)
-        for own, other in ((first, second), (second, first))
-    ]
-    if not any(names):
-        names = [_experiments(ours), _experiments(theirs)]
-    return f"{names[0] or first[0]} v {names[1] or second[0]}"
+    if first[0] == second[0] and min(len(first), len(second)) > 1:
+        first, second = first[1:], second[1:]
+    if a.metric != b.metric:
+        first, second = [a.metric.rpartition(":")[2]], [b.metric.rpartition(":")[2]]
+    elif a.at != b.at:
+        first, second = [_moment(a)], [_moment(b)]
+    if first == second:
+        return f"{_experiments(ours)} v {_experiments(theirs)}"
+    return f"{', '.join(first)} v {', '.join(second)}"
 
 
 def _traits(measure: Measure, rows: pd.DataFrame) -> list[str]:
-    """The solver's name, the values that all its runs share, the metric and the moment."""
-    labels = [label.replace(":", ",", 1).split(",") for label in rows.label.unique()]
-    traits = [trait for trait in labels[0] if all(trait in label for label in labels)]
-    if rows.problem.iloc[0] == "all":
-        traits += [f"{name} {wanted}" for name, wanted in measure.where.items()]
-    moment = "at the end" if measure.at == 1 else f"at {100 * measure.at:g}%"
-    return [*(traits or ["all"]), measure.metric.rpartition(":")[2], moment]
+    """The solver's name, and then the values that pick its runs out of their experiment."""
+    if not measure.pool:
+        return rows.solver.iloc[0].replace(":", ",", 1).split(",")
+    picks = [f"{name}={_wanted(value)}" for name, value in measure.where.items()]
+    return ["+".join(rows.name.unique()), *picks]
+
+
+def _wanted(value: object) -> str:
+    if not isinstance(value, list):
+        return spell(value)
+    joint = "/" if isinstance(value[0], str) else ".."
+    return joint.join(map(spell, value))
+
+
+def _moment(measure: Measure) -> str:
+    return "the end" if measure.at == 1 else f"{100 * measure.at:g}% of the budget"
 
 
 def _experiments(rows: pd.DataFrame) -> str:

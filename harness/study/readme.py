@@ -11,13 +11,13 @@ from harness.files import write_file
 from harness.report import style, text
 from harness.report.style import Plot
 from harness.report.text import markdown_table, markdown_text
+from harness.solver.params import spell
 from harness.study.claims import HOLDS
 from harness.study.expand import Part
 from harness.study.figures import pivot_table
 from harness.study.model import Study
 from harness.study.results import StudyResults
 
-_MOST_NAMED = 8
 _MOST_RESULT_ROWS = 120
 _MOST_CHECKS = 12
 _EVIDENCE = f"""\
@@ -139,9 +139,9 @@ def _paragraphs(prose: str) -> list[str]:
 
 
 def _setup(part: Part) -> list[str]:
-    solvers, entries = "; ".join(part.entries), list(dict.fromkeys(part.entries.values()))
-    if len(part.entries) > max(_MOST_NAMED, len(entries)):
-        solvers = f"{len(part.entries)} settings of {' and '.join(entries)}"
+    solvers = "; ".join(dict.fromkeys(part.entries.values()))
+    if part.sweep:
+        solvers += f", with {_sweep(part)}"
     if part.paper_settings:
         solvers += ", with the paper's settings"
     budget = str(part.budget)
@@ -150,6 +150,12 @@ def _setup(part: Part) -> list[str]:
     if not part.stops_at_optimum:
         budget += ", with no stop at the optimum"
     return [part.name, solvers, ", ".join(part.instances), budget, _seeds(part), _tuning(part)]
+
+
+def _sweep(part: Part) -> str:
+    return "; ".join(
+        f"{name} = {', '.join(map(spell, values))}" for name, values in part.sweep.items()
+    )
 
 
 def _seeds(part: Part) -> str:

@@ -1,10 +1,13 @@
+import re
+
+import optuna
 import pytest
 from scoreboard import scoreboard
 from typer.testing import CliRunner
 
 import harness
 from harness import InputError
-from harness.api.study import study_cost
+from harness.api.study import default_folder, study_cost
 from harness.cli import app
 from harness.solver.registry import Registry
 from harness.study.claims import NOT_REPRODUCED, REPRODUCED, UNDECIDED
@@ -60,6 +63,7 @@ metrics = ["gap", "series:Dp"]
 MIXED = """
 title = "Mixed"
 first_seed = 11
+best = { "uniform:30" = 1 }
 
 [[experiment]]
 name = "open"
@@ -77,31 +81,99 @@ steps = 1
 seeds = 2
 
 [[claim]]
-text = "It reaches an optimum that is not known, now and then."
+text = "It reaches the best known length now and then."
 test = "within"
 a = { experiment = "open", metric = "hit" }
 low = 0.01
 
 [[claim]]
-text = "So it does on a member of a set."
+text = "So it does on a member of a set, whose optimum is not known."
 test = "within"
 a = { instance = "small", metric = "hit" }
 low = 0.01
 """
+MATCHED = """
+title = "Matched"
+notes = "What the matched runs showed."
+left_out = ["The <rest>."]
+
+[[experiment]]
+name = "tuned"
+solvers = ["ipso:step=particle,c1=0.7,c2=0.05", "ipso:step=particle,c1=0.05,c2=0.9"]
+instances = "grid:6x6"
+budget = 60
+tune = 2
+cold = true
+tunings = 2
+matched = { steps = 7200, over_cities = true, tune_seeds = 1, finalists = 1, seeds = 2 }
+
+[[experiment]]
+name = "on and on"
+solvers = ["ipso:m=8", "ipso:m=9"]
+instances = "grid:2x4"
+steps = 500
+stop_at_optimum = false
+matched = { seeds = "claims", min_seeds = 6 }
+
+[[experiment]]
+name = "wide"
+solvers = "ipso-sync:threads=1000"
+instances = "grid:2x4"
+budget = 6
+
+[[claim]]
+text = "It is quick on a thousand threads."
+ours = true
+test = "within"
+low = 1
+a = { experiment = "wide", metric = "rate" }
+
+[[table]]
+title = "Winners"
+of = { experiment = "tuned" }
+rows = "c1"
+columns = "instance"
+show = "c2"
+paper."0.7"."grid:6x6" = "small"
+
+[[plot]]
+title = "Who wins"
+kind = "winners"
+of = { experiment = "tuned" }
+show = "m"
+paper."grid:6x6" = "ipso:step=particle,c1=0.7,c2=0.05,m=4"
+"""
 
 
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
-def test_every_study_loads_at_both_scales(path):
-    for scale in ("quick", "paper"):
+def test_every_study_loads_at_every_scale(path):
+    for scale in ("quick", "matched", "paper"):
         assert study_cost(path, scale=scale).endswith("core-hours.")
 
 
 def test_every_study_has_a_report_and_the_scoreboard_agrees_with_it():
     assert (ROOT / "reports" / "README.md").read_text() == scoreboard()
-    assert len(STUDIES) == 11
     for path in STUDIES:
         claims = csv(ROOT / "reports" / path.stem, "claims.csv")
         assert list(claims.claim) == [claim.text for claim in read_study(path).claim]
+        assert "`matched` scale" in (ROOT / "reports" / path.stem / "README.md").read_text()
+
+
+def test_only_a_studys_main_scale_has_its_plain_folder(tmp_path):
+    (tmp_path / "tiny.toml").write_text(TINY)
+    scales = "quick", "matched", "paper"
+    names = [default_folder(tmp_path / "tiny.toml", scale).name for scale in scales]
+    assert names == ["tiny", "tiny-matched", "tiny-paper"]
+    for path in STUDIES:
+        names = [default_folder(path, scale).name for scale in scales]
+        assert names == [f"{path.stem}-quick", path.stem, f"{path.stem}-paper"]
+
+
+def test_every_claim_of_a_lead_has_a_margin_and_every_claim_a_source():
+    for claim in (claim for path in STUDIES for claim in read_study(path).claim):
+        assert claim.source or claim.ours
+        if claim.test in ("less", "order", "best"):
+            assert claim.margin or claim.margins, claim.text
 
 
 def test_the_leaderboard_has_every_built_in_solver():
@@ -135,6 +207,28 @@ def test_a_tiny_study_from_end_to_end(tmp_path, monkeypatch):
     assert "By size" in (folder / "report.html").read_text()
 
 
+def test_a_matched_study_from_end_to_end(tmp_path):
+    (tmp_path / "m.toml").write_text(MATCHED)
+    out = tmp_path / "out"
+    results = harness.run_study(tmp_path / "m.toml", scale="matched", out=out, jobs=1)
+    runs = dict(iter(results.runs.groupby("experiment")))
+    assert set(runs["tuned"].budget_steps) == {200}
+    assert runs["tuned"].solver.nunique() == 4
+    names = optuna.get_all_study_names(f"sqlite:///{out / 'optuna.db'}")
+    assert len({re.search(r"draw \d+", name)[0] for name in names}) == 4
+    # They reach the optimum and go on, and their open pair asks for no more seeds.
+    assert runs["on and on"].hit.all()
+    assert list(runs["on and on"].steps) == [500] * 12
+
+    (claim,) = results.claims.itertuples()
+    assert (claim.verdict, claim.source) == (UNDECIDED, "ours")
+    assert re.match("It needs 1000 cores.*run_study.*matched.*8.3 h", claim.reason)
+    page = (out / "README.md").read_text()
+    expected = "Claim 1 is undecided", "| 0.7 | 0.05 (small) |", "- The &lt;rest&gt;.", "showed"
+    assert [words for words in expected if words not in page] == []
+    assert (out / "figure-1.png").exists()
+
+
 def test_automatic_and_fixed_seeds_in_one_study(tmp_path):
     plugin = write_plugin(tmp_path, "run.offer(run.rng.permutation(run.instance.n))")
     (tmp_path / "sets").mkdir()
@@ -146,6 +240,8 @@ def test_automatic_and_fixed_seeds_in_one_study(tmp_path):
     assert seeds["open", "uniform:30"] == list(range(11, 19))
     assert seeds["fixed", "small"] == seeds["fixed", "large"] == [11, 12]
     assert list(results.claims.verdict) == [UNDECIDED, UNDECIDED]
+    assert "0 hits in 8 runs" in results.claims.evidence[0]
+    assert results.claims.reason[1].startswith("No optimum is known for small")
 
 
 @pytest.mark.parametrize(
@@ -164,6 +260,10 @@ def test_automatic_and_fixed_seeds_in_one_study(tmp_path):
         ("a = {}", 'a = { metric = "gapp" }', r"claim\[2\].a.metric: .*Did you mean gap"),
         ("a = {}", 'a = { experiment = "onyl" }', r"claim\[2\].a.experiment: .*Did you mean only"),
         ("{ m = 1 }", "{ mm = 1 }", r"claim\[1\].a.where"),
+        ('test = "less"', 'test = "less"\nmargins = { gird = 1 }', r"claim\[1\].margins"),
+        ('test = "falls"', 'test = "falls"\npaper = { mean = 1 }', "mean and sd, or hits"),
+        ('test = "falls"\nx = "m"', 'test = "order"\norder = [{}]', "two or more parts"),
+        ("seeds = 100", "per_city = true\nover_cities = true", "not both"),
         ('title = "Tiny <b>"', "title = ", "not valid TOML.*line 2"),
     ],
 )

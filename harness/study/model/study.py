@@ -23,6 +23,8 @@ class Study(Table):
     notes: str = ""
     """On the results at the main scale."""
     left_out: list[str] = []
+    best: dict[str, pydantic.PositiveFloat] = {}
+    """Best known lengths, by instance."""
     alpha: float = pydantic.Field(default=ALPHA, gt=0, lt=1)
     margin: float = pydantic.Field(default=MARGIN, ge=0, allow_inf_nan=False)
     first_seed: pydantic.NonNegativeInt = 1
