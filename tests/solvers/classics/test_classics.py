@@ -68,3 +68,11 @@ def test_a_fuzzy_matrix_decodes_from_its_strongest_edge():
 def test_more_steps_give_a_shorter_tour(backend, name):
     brief, long = (run(backend, name, "uniform:60", steps=steps).length for steps in (1, 4000))
     assert long < brief
+
+
+def test_random_search_gives_the_best_of_as_many_uniform_tours(backend):
+    instance = harness.load_instance("uniform:12")
+    tours = np.random.default_rng(0).permuted(np.tile(np.arange(12), (5000, 1)), axis=1)
+    bests = np.array([instance.length(tour) for tour in tours]).reshape(-1, 50).min(axis=1)
+    ours = [run(backend, "random-search", "uniform:12", seed=k, steps=50).length for k in range(20)]
+    assert np.mean(ours) == pytest.approx(bests.mean(), rel=0.05)

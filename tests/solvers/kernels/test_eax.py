@@ -174,3 +174,15 @@ def test_pooling_lifts_the_entropy(backend, setting):
     ends = [point[2] for point in series["entropy at the end of stage 1"]]
     assert len(ends) == 4
     assert series["entropy at the start of stage 2"][0][2] > np.mean(ends)
+
+
+def test_trials_of_stage_2_start_from_one_pool_in_each_mode(backend):
+    setting = "cmx:families=3,islands=2,island_size=5,generations=8,rounds=1,trials=3"
+    series = run(backend, setting, "uniform:60", steps=10**6).series
+    values = {name: [point[2] for point in points] for name, points in series.items()}
+    assert len(values["best length in stage 1"]) == 3
+    for mode in ("convergence", "diversity"):
+        pool = values["entropy at the start of stage 2"]
+        assert values[f"entropy at the start of {mode} trials"] == pytest.approx(3 * pool)
+        assert max(values[f"best length in {mode} trials"]) <= min(values["best length in stage 1"])
+        assert all(0 <= each <= 8 for each in values[f"generation of the best in {mode} trials"])

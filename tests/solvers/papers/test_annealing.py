@@ -107,3 +107,26 @@ def test_exx_matches_the_plain_version_and_conserves_edges(n, seed):
     )
     assert before == after
     assert gain == instance.length(parents[0]) - instance.length(children[0])
+
+
+@pytest.mark.parametrize("share", [0.5, 0.8])
+def test_the_thesis_sa_starts_where_that_share_of_uphill_moves_pass(backend, share):
+    instance = harness.load_instance("uniform:60")
+    series = run(backend, f"sa-thesis:acceptance={share}", "uniform:60", steps=10**6).series
+    temperatures = np.array(series["temperature"])[:, 2]
+    # Two random edges give way to two others.
+    a, b, c, e = np.random.default_rng(0).integers(60, size=(4, 20_000))
+    d = instance.matrix.astype(float) / instance.scale
+    added = d[a, c] + d[b, e] - d[a, b] - d[c, e]
+    assert np.exp(-added[added > 0] / temperatures[0]).mean() == pytest.approx(share, abs=0.05)
+    levels = np.log(temperatures / temperatures[0]) / np.log(0.99)
+    assert levels == pytest.approx(levels.round(), abs=1e-6)
+    assert temperatures[-1] < temperatures[0] / 50
+
+
+def test_sa_ax_records_its_archive(backend):
+    result = run(backend, "sa-ax:crossovers=1,start=0.99", "uniform:60", steps=40_000)
+    lengths = [point[2] for point in result.series["archived length"]]
+    assert len(lengths) >= 3
+    assert min(lengths) >= result.length
+    assert all(0 < point[2] < 1 for point in result.series["archived similarity"])

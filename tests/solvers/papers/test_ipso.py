@@ -145,3 +145,11 @@ def test_the_ga_keeps_its_books_and_its_best(n, m, symmetric, seed):
         ga.evolve(instance.distances, pop, bench, m - 1, m - 1, 1)
         assert list(pop.lengths) == [instance.length(tour[:n]) for tour in pop.tours.cities]
         assert pop.lengths.min() <= best
+
+
+@pytest.mark.parametrize("solver", ["ipso", "ipso-local"])
+def test_counting_particles_makes_the_same_search_in_m_times_the_steps(backend, solver):
+    setting = f"{solver}:m=7,c1=0.7,c2=0.05"
+    by_swarm = run(backend, setting, "uniform:80", steps=300)
+    by_particle = run(backend, f"{setting},step=particle", "uniform:80", steps=7 * 300 + 6)
+    assert list(by_particle.tour) == list(by_swarm.tour)

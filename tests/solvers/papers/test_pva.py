@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harness
+from harness.study.model import read_study
 from harness_solvers.papers.pva.circle import BEST, adjust_groups, make_circle, search
 from harness_solvers.papers.pva.merging import fuse, unfold
 from harness_solvers.papers.pva.rules import RULES, Rule
-from support import edges_of, held_karp, run
+from support import ROOT, edges_of, held_karp, run
 
 SPEEDS = np.array([10.0, 12, 29, 14, 20, 17, 24, 26])
 
@@ -76,6 +77,7 @@ def test_fused_particles_keep_shared_edges_and_face_the_best_way(seed):
 
 def test_merging_finds_the_optimum_of_twenty_cities_and_beats_not_merging(backend):
     optimum = held_karp(harness.load_instance("uniform:20").matrix)
+    assert read_study(ROOT / "studies" / "particle-velocity.toml").best == {"uniform:20": optimum}
 
     def lengths(solver):
         runs = [run(backend, solver, "uniform:20", seed=seed, steps=300_000) for seed in range(5)]
