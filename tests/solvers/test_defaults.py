@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import harness
 from harness.solver.registry import Registry
 from harness_solvers.papers.cmx import solver as cmx
-from support import run
+from support import ROOT, run
 
 REGISTRY = Registry()
 
@@ -27,11 +27,22 @@ def defaults(solver, n, **budget):
         ("ipso:m=200", 439, {"seconds": 2}, False),  # So many particles get few steps.
         ("ipso", 439, {"steps": 25_000}, False),
         ("ipso", 439, {"steps": 60_000}, True),
+        ("ipso:step=particle", 439, {"steps": 60_000}, False),
+        ("ipso:step=particle,m=64", 439, {"steps": 600_000}, False),
+        ("ipso:step=particle,m=4", 439, {"steps": 600_000}, True),
     ],
 )
 def test_ipso_follows_p_only_with_steps_enough_to_converge(solver, n, budget, follows_p):
     params = defaults(solver, n, **budget)
     assert (params.c1 > params.c2) == follows_p
+
+
+def test_ipsos_defaults_are_the_recommended_settings_in_its_docs():
+    page = (ROOT / "docs" / "solvers" / "ipso.md").read_text(encoding="utf-8")
+    for n in (100, 200, 500, 1000, 2000):
+        chosen = [defaults("ipso:step=particle", n, steps=10**power) for power in range(4, 9)]
+        cells = " | ".join(f"{each.m}, {each.c1}, {each.c2}" for each in chosen)
+        assert f"| {n} | {cells} |" in page
 
 
 @given(

@@ -21,12 +21,10 @@ FOLLOW_P = {"c1": 0.7, "c2": 0.05}
 FOLLOW_G = {"c1": 0.025, "c2": 0.6}
 UNTIMED_PARTICLES, MOST_PARTICLES = 32, 1024
 
-# Fitted to tuned settings on 51 to 1,002 cities. studies/speed/refit.py.
-MOVE_SECONDS, MOVE_SECONDS_A_CITY = 6e-7, 3.3e-9
-AMPLE_SECONDS_AT_500_CITIES, AMPLE_POWER = 2, 2.4  # The power is of the cities.
-PARTICLES_FOLLOWING_P, FOLLOWING_P_POWER = 8, 0.8  # In an ample budget, and the power of budgets.
-PARTICLES_FOLLOWING_G = 60  # For each ample budget.
-STEPS_A_PAIR, SWARM_POWER = 0.45, 0.25  # The power is of the particles.
+MOVE_SECONDS, MOVE_SECONDS_A_CITY = 5e-7, 2.5e-9  # studies/speed/refit.py.
+# Read off the race in studies/ipso-guideline.toml. A unit of work is n² particle moves.
+PARTICLES_FOLLOWING_P, PARTICLES_FOLLOWING_G = 2, 16  # For each unit of work.
+STEPS_A_PAIR, SWARM_POWER = 0.6, 0.3  # The power is of the particles.
 
 
 def steps_to_converge(n: int, m: float) -> float:
@@ -46,22 +44,30 @@ class IpsoParams(Params):
     def automatic(self, instance: Instance, budget: Budget) -> dict[str, object]:
         """Follow p if there are steps enough for that to converge, and otherwise g."""
         n, threads = instance.n, getattr(self, "threads", 1)
-        seconds = (budget.seconds or 0) * threads
-        ample_budgets = seconds / (AMPLE_SECONDS_AT_500_CITIES * (n / 500) ** AMPLE_POWER)
-        fixed = self.m or (UNTIMED_PARTICLES if budget.steps else 0)
         fewest = max(getattr(self, "k", 0) + 1, threads)
+        moves = self._moves_in(budget, n)
+        if moves is None or self.m:
+            # Not rounded to the threads, or ipso-sync would no longer repeat ipso's search.
+            m = self.m or UNTIMED_PARTICLES
+            steps = (budget.steps or 0) if moves is None else moves / m
+            weights = FOLLOW_P if steps >= steps_to_converge(n, m) else FOLLOW_G
+            return {"m": max(m, fewest), **weights}
 
-        suited = PARTICLES_FOLLOWING_P * ample_budgets**FOLLOWING_P_POWER
-        m = fixed or min(MOST_PARTICLES, max(3, fewest, suited))
-        steps = budget.steps or seconds / (m * (MOVE_SECONDS + MOVE_SECONDS_A_CITY * n))
-        weights = FOLLOW_P
-        if steps < steps_to_converge(n, m):
-            weights, m = FOLLOW_G, min(MOST_PARTICLES, PARTICLES_FOLLOWING_G * ample_budgets)
+        def swarm(particles_a_unit: int) -> int:
+            suited = min(MOST_PARTICLES, particles_a_unit * moves / n**2)
+            return threads * max(round(suited / threads), math.ceil(max(2, fewest) / threads))
 
-        if fixed:  # Not rounded to the threads, or ipso-sync would no longer repeat ipso's search.
-            return {"m": max(fixed, fewest), **weights}
-        each_thread = max(round(m / threads), math.ceil(max(2, fewest) / threads))
-        return {"m": each_thread * threads, **weights}
+        m = swarm(PARTICLES_FOLLOWING_P)
+        if moves / m >= steps_to_converge(n, m):
+            return {"m": m, **FOLLOW_P}
+        return {"m": swarm(PARTICLES_FOLLOWING_G), **FOLLOW_G}
+
+    def _moves_in(self, budget: Budget, n: int) -> float | None:
+        """None if the budget counts steps of the whole swarm, whose work depends on m."""
+        if budget.steps:
+            return budget.steps if getattr(self, "step", "swarm") == "particle" else None
+        seconds = (budget.seconds or 0) * getattr(self, "threads", 1)
+        return seconds / (MOVE_SECONDS + MOVE_SECONDS_A_CITY * n)
 
 
 class SerialParams(IpsoParams):
