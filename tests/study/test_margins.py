@@ -1,5 +1,7 @@
 """A claim's own margin and band, and the tests that compare several samples at once."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -129,3 +131,12 @@ def test_an_undecided_claim_gives_the_cost_of_deciding_it():
     assert found.verdict == UNDECIDED
     assert "40 runs are too few" in found.reason
     assert "8.5 times as many would decide it, in 6 min" in found.reason
+
+
+def test_the_cost_of_refuting_a_lead_between_samples_that_never_vary_is_enough():
+    def with_runs(count):
+        return judged(A_BEATS_B | {"margin": 0.1}, {"a": [1700] * count, "b": [1700] * count})
+
+    growth = int(re.search(r"about (\d+) times", with_runs(3).reason)[1])
+    assert with_runs(3 * growth // 2).verdict == UNDECIDED
+    assert with_runs(3 * growth).verdict == NOT_REPRODUCED
