@@ -76,7 +76,7 @@ def judge(claim: Claim, runs: pd.DataFrame, comparison: Comparison) -> Judgement
     if not still_open and not incomplete:
         return Judgement(REPRODUCED, _summary(rows, rows), {}, rows)
     evidence = _summary(rows, [row for row in rows if row.outcome == OPEN] or rows)
-    reason = incomplete or _cost_of(still_open)
+    reason = incomplete or _cost_of(claim, still_open, comparison)
     return Judgement(UNDECIDED, f"{evidence} {reason}", _wanted(still_open), rows, reason)
 
 
@@ -96,11 +96,13 @@ def _why_incomplete(claim: Claim, runs: pd.DataFrame, comparison: Comparison) ->
     return ""
 
 
-def _cost_of(still_open: list[_Answer]) -> str:
-    """That of the check that is furthest from an answer."""
-    hardest = max(still_open, key=lambda answer: answer.decision.p)
-    runs = pd.concat(hardest.check.sides).drop_duplicates("key")
-    return unfinished.more_runs(runs, hardest.decision)
+def _cost_of(claim: Claim, still_open: list[_Answer], comparison: Comparison) -> str:
+    sides = [side for answer in still_open for side in answer.check.sides]
+    runs = pd.concat(sides).drop_duplicates("key")
+    decisions = [answer.decision for answer in still_open]
+    if claim.a.is_of_setting:
+        return unfinished.more_tunings(runs, decisions, comparison.meta)
+    return unfinished.more_runs(runs, decisions)
 
 
 def _plan_for(claim: Claim, runs: pd.DataFrame, plan: Plan) -> Plan:

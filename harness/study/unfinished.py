@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,6 @@ import pandas as pd
 
 from harness.analysis import stats
 from harness.analysis.decide import Decision, tie_interval
-from harness.analysis.evidence import Evidence
 from harness.analysis.words import counted
 from harness.report.text import significant
 from harness.solver.budget import duration
@@ -29,30 +28,57 @@ def skipped(runs: pd.DataFrame, meta: Mapping[str, Any]) -> str:
     words = f"It needs {needed} cores, and this machine has {cores}."
     if commands := meta.get("commands"):
         words += f" With {needed}, this command runs it: {commands[0]}"
-    costs = [meta.get("core_seconds", {}).get(name) for name in runs.experiment.unique()]
+    costs = _costs(runs, meta)
     if all(costs):
         words += f" (its runs take up to {duration(sum(costs))} of one core)"
     return words + "."
 
 
-def more_runs(runs: pd.DataFrame, decision: Decision) -> str:
-    """For a check that its runs left open."""
-    evidence, level = decision.evidence, decision.look.level
-    least_p = min((finding.p for finding in evidence.findings), default=1.0)
-    growth = min(stats.growth_needed(least_p, level), _growth_to_refute(evidence, level))
-    if not growth < _MOST_GROWTH:
-        return f"Its {counted(len(runs), 'run')} give no sign of how many would decide it."
-    growth = max(growth, 2)
-    seconds = growth * float((runs.seconds * runs.threads).sum())
-    return (
-        f"Its {counted(len(runs), 'run')} are too few. If the means hold, about "
-        f"{significant(float(f'{growth:.2g}'))} times as many would decide it, "
-        f"in {duration(seconds)} of one core."
+def more_runs(runs: pd.DataFrame, still_open: Sequence[Decision]) -> str:
+    """For the checks that a claim's runs left open."""
+    seconds = float((runs.seconds * runs.threads).sum())
+    return _more_of(counted(len(runs), "run"), seconds, still_open)
+
+
+def more_tunings(
+    runs: pd.DataFrame, still_open: Sequence[Decision], meta: Mapping[str, Any]
+) -> str:
+    """For a claim about tuned settings, to which more seeds add nothing."""
+    costs = _costs(runs, meta)
+    settings = counted(len(runs.drop_duplicates(["label", "instance"])), "setting")
+    return _more_of(settings, sum(costs) if all(costs) else 0, still_open)
+
+
+def _costs(runs: pd.DataFrame, meta: Mapping[str, Any]) -> list[float]:
+    """Of each of their experiments, tuning included, in core-seconds. 0 if it is not known."""
+    return [meta.get("core_seconds", {}).get(name) or 0 for name in runs.experiment.unique()]
+
+
+def _more_of(sample: str, seconds: float, still_open: Sequence[Decision]) -> str:
+    """A claim needs every check to hold, or one to fail."""
+    growth = min(
+        max(_growth_to_win(decision, side_a=True) for decision in still_open),
+        min(_growth_to_win(decision, side_a=False) for decision in still_open),
+        min(_growth_to_refute(decision) for decision in still_open),
     )
+    if not growth < _MOST_GROWTH:
+        return f"Its {sample} give no sign of how many would decide it."
+    growth = max(growth, 2)
+    times = significant(float(f"{growth:.2g}"))
+    words = f"Its {sample} are too few. If the means hold, about {times} times as many"
+    if not seconds:
+        return f"{words} would decide it."
+    return f"{words} would decide it, in {duration(growth * seconds)} of one core."
 
 
-def _growth_to_refute(evidence: Evidence, level: float) -> float:
+def _growth_to_win(decision: Decision, side_a: bool) -> float:
+    chances = [each.p for each in decision.evidence.findings if each.a_leads == side_a]
+    return stats.growth_needed(min(chances, default=1.0), decision.look.level)
+
+
+def _growth_to_refute(decision: Decision) -> float:
     """How many times the runs would show the claimed lead to be under its margin."""
+    evidence = decision.evidence
     gap, lead = evidence.gap, evidence.claimed_lead
     if gap is None or lead is None:
         return math.inf
@@ -64,6 +90,6 @@ def _growth_to_refute(evidence: Evidence, level: float) -> float:
             chances=evidence.chances * growth,
             gap=stats.Estimate(gap.value, gap.error / math.sqrt(growth), gap.df * growth),
         )
-        if tie_interval(grown, level, lead):
+        if tie_interval(grown, decision.look.level, lead):
             return growth
     return math.inf

@@ -140,3 +140,12 @@ def test_the_cost_of_refuting_a_lead_between_samples_that_never_vary_is_enough()
     growth = int(re.search(r"about (\d+) times", with_runs(3).reason)[1])
     assert with_runs(3 * growth // 2).verdict == UNDECIDED
     assert with_runs(3 * growth).verdict == NOT_REPRODUCED
+
+
+def test_the_cost_of_a_claim_is_that_of_the_check_nearest_to_failing():
+    def growth(instances):
+        lengths = {("a", name): length + NOISE for name, length in instances.items()}
+        lengths |= {("b", name): 1700 + NOISE for name in instances}
+        return re.search(r"about (\S+) times", judged(A_BEATS_B, lengths).reason)[1]
+
+    assert growth({"grid:4x4": 1702, "grid:2x8": 1699.5}) == growth({"grid:4x4": 1702})
