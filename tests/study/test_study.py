@@ -2,7 +2,7 @@ import re
 
 import optuna
 import pytest
-from scoreboard import scoreboard
+from scoreboard import read_reports, scoreboard, tally
 from typer.testing import CliRunner
 
 import harness
@@ -157,6 +157,11 @@ def test_every_study_has_a_report_and_the_scoreboard_agrees_with_it():
         claims = csv(ROOT / "reports" / path.stem, "claims.csv")
         assert list(claims.claim) == [claim.text for claim in read_study(path).claim]
         assert "`matched` scale" in (ROOT / "reports" / path.stem / "README.md").read_text()
+
+
+def test_the_readme_gives_the_scoreboards_score():
+    words = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert tally(read_reports(), ours=False) in words
 
 
 def test_only_a_studys_main_scale_has_its_plain_folder(tmp_path):
