@@ -49,7 +49,7 @@ def test_compare_writes_its_tables_and_report(tmp_path):
 
 def test_the_listings_and_that_the_docs_cover_every_solver_and_parameter():
     solvers = {solver["name"]: solver for solver in json.loads(cli("solvers", "--json").stdout)}
-    assert [param["name"] for param in solvers["ipso"]["params"]] == ["m", "c1", "c2"]
+    assert [param["name"] for param in solvers["ipso"]["params"]] == ["m", "c1", "c2", "step"]
     assert "Honjo" in cli("solvers", "ipso").stdout
     assert len(json.loads(cli("instances", "--json").stdout)) == 130
     assert re.search(r"pr439 +439 +EUC_2D +107217", cli("instances").stdout)

@@ -111,11 +111,12 @@ def test_exx_matches_the_plain_version_and_conserves_edges(n, seed):
 
 @pytest.mark.parametrize("share", [0.5, 0.8])
 def test_the_thesis_sa_starts_where_that_share_of_uphill_moves_pass(backend, share):
-    instance = harness.load_instance("uniform:60")
-    series = run(backend, f"sa-thesis:acceptance={share}", "uniform:60", steps=10**6).series
+    # On this many cities, the edges of the random first tour are as long as any random edges.
+    instance = harness.load_instance("uniform:1000")
+    series = run(backend, f"sa-thesis:acceptance={share}", "uniform:1000", steps=10**6).series
     temperatures = np.array(series["temperature"])[:, 2]
     # Two random edges give way to two others.
-    a, b, c, e = np.random.default_rng(0).integers(60, size=(4, 20_000))
+    a, b, c, e = np.random.default_rng(0).integers(1000, size=(4, 20_000))
     d = instance.matrix.astype(float) / instance.scale
     added = d[a, c] + d[b, e] - d[a, b] - d[c, e]
     assert np.exp(-added[added > 0] / temperatures[0]).mean() == pytest.approx(share, abs=0.05)
