@@ -124,10 +124,14 @@ def _answer(check: Check, plan: Plan, comparison: Comparison) -> _Answer:
 
 
 def _corrected(answer: _Answer, in_family: Decision) -> _Answer:
-    """A contradiction must stand up to the number of checks that could have given one."""
-    if answer.outcome != LOSS or in_family.outcome_for(side_a=True) == LOSS:
+    """A loss must stand up to the number of checks that could have given one.
+
+    One that does not may still show that there is no lead, which contradicts the claim too.
+    """
+    outcome = in_family.outcome_for(side_a=True)
+    if answer.outcome != LOSS or outcome == LOSS:
         return answer
-    return _Answer(answer.check, decide.UNDECIDED, in_family)
+    return _Answer(answer.check, TIE if outcome == TIE else decide.UNDECIDED, in_family)
 
 
 def _decide(checks: list[Check], plan: Plan) -> dict[Check, Decision]:

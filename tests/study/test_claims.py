@@ -87,6 +87,14 @@ def test_one_contradiction_among_many_checks_is_corrected_for_their_number():
     assert judged(claim, compared(a=over, b=level, c=level)).verdict == UNDECIDED
 
 
+def test_a_loss_that_the_correction_removes_still_refutes_a_claimed_lead():
+    claim = {"test": "less", "margin": 1, "a": A, "b": {"solver": ["b", "c", "d"]}}
+    a, b = [1725, 1735, 1745, 1755], [1700, 1710, 1720, 1730]
+    judgement = judged(claim, compared(a=a, b=b, c=NOISY[:4], d=NOISY[:4]))
+    assert judgement.verdict == NOT_REPRODUCED
+    assert judgement.checks[0].test == "any lead is under the margin, 1"
+
+
 def test_with_automatic_seeds_a_claim_pays_for_its_looks_and_asks_for_more():
     claim, lengths = {"test": "within", "a": A, "high": 5}, [1660, 1665, 1670, 1675, 1678]
     assert judged(claim, compared(a=lengths)).verdict == REPRODUCED
