@@ -194,7 +194,18 @@ def _keep_verdicts(engine: Engine, study: Study, outcome: StudyResults, results:
         "title": study.title,
         "verdict": outcome.verdict,
         "claims": outcome.verdicts.to_numpy().tolist(),
+        "checks": outcome.checks.astype(str).to_numpy().tolist(),
+        "reasons": outcome.claims.reason.tolist(),
         "figures": outcome.figures.to_numpy().tolist(),
+        "tables": [
+            {
+                "title": table.title,
+                "header": list(table.cells),
+                "rows": table.cells.to_numpy().tolist(),
+                "caption": table.caption,
+            }
+            for table in outcome.tables
+        ],
     }
     results.records.meta["study"] = verdicts
     engine.store.set_meta("study", verdicts)

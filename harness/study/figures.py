@@ -8,7 +8,7 @@ from harness.report.text import significant
 from harness.solver.params import spell
 from harness.study.measures import samples, select, values_of, variable
 from harness.study.model import Figure, Measure, Pivot
-from harness.study.readings import sample, with_interval
+from harness.study.readings import sample, with_interval, with_range
 
 _COLUMNS = {"instance": "problem", "solver": "solver", "experiment": "experiment"}
 
@@ -66,6 +66,8 @@ def _cell(pivot: Pivot, rows: pd.DataFrame, below: pd.DataFrame | None) -> str:
         return "-" if below is None else _ratio(rows, below)
     if pivot.of.is_of_hits:
         return _hits(rows)
+    if pivot.of.is_of_setting:
+        return with_range(values_of(rows))
     return with_interval(values_of(rows))
 
 

@@ -39,6 +39,14 @@ def with_interval(values: np.ndarray) -> str:
     return words
 
 
+def with_range(values: np.ndarray) -> str:
+    """A median with its range. Settings span decades, so their mean would mislead."""
+    words = significant(float(np.median(values)))
+    if values.min() < values.max():
+        words += f" [{significant(values.min())} to {significant(values.max())}]"
+    return words
+
+
 def mean(rows: pd.DataFrame) -> str:
     words = significant(float(mean_of_present(values_of(rows))))
     if missing := int(rows.value.isna().sum()):

@@ -14,7 +14,6 @@ from harness.report.text import markdown_table, markdown_text
 from harness.solver.params import spell
 from harness.study.claims import HOLDS
 from harness.study.expand import Part
-from harness.study.figures import pivot_table
 from harness.study.model import Study
 from harness.study.results import StudyResults
 
@@ -38,7 +37,7 @@ def write_readme(
     blocks = [
         *_findings(study, results, scale),
         *_claims(results),
-        *_figures(study, results),
+        *_figures(results),
         *_pictures(plots),
         *_results(study, results),
         *_left_out(study),
@@ -82,16 +81,15 @@ def _telling_checks(checks: pd.DataFrame) -> pd.DataFrame:
     return holding_last.groupby("number").head(_MOST_CHECKS).sort_index()
 
 
-def _figures(study: Study, results: StudyResults) -> Iterator[str]:
+def _figures(results: StudyResults) -> Iterator[str]:
     if len(results.figures):
         yield "## The paper's figures and ours"
         yield "Ours are means, with their 95% intervals."
         yield _table(results.figures, left=2)
-    for pivot in study.table:
-        if len(table := pivot_table(pivot, results.runs)):
-            yield f"## {markdown_text(pivot.title)}"
-            yield _table(table, left=1)
-            yield from _paragraphs(pivot.caption)
+    for table in results.tables:
+        yield f"## {markdown_text(table.title)}"
+        yield _table(table.cells, left=1)
+        yield from _paragraphs(table.caption)
 
 
 def _left_out(study: Study) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,13 +13,19 @@ from harness.analysis.words import counted
 from harness.report.findings import Findings
 from harness.report.notes import tuning
 from harness.study import claims
-from harness.study.figures import figure_rows
+from harness.study.figures import figure_rows, pivot_table
 from harness.study.model import Claim, Study
 
 Entries = Mapping[str, Mapping[str, str]]
 """By experiment and label: the entry of `solvers` that the label came from."""
 OURS = "ours"
 _LABEL = re.compile(r"(?P<name>[^:]*?)(?::(?P<values>.*?))?(?P<tuning> #\d+)?", re.DOTALL)
+
+
+class TitledTable(NamedTuple):
+    title: str
+    cells: pd.DataFrame
+    caption: str
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +38,8 @@ class StudyResults:
     claims: pd.DataFrame
     checks: pd.DataFrame = field(default_factory=pd.DataFrame)
     """A row for each check, with its claim's `number`."""
+    tables: list[TitledTable] = field(default_factory=list)
+    """Each `[[table]]` that has runs at this scale."""
 
     @property
     def verdict(self) -> str:
@@ -67,12 +76,16 @@ def assess(study: Study, comparison: Comparison) -> StudyResults:
         source = OURS if claim.ours else claim.source
         verdicts.append((claim.text, judged.verdict, judged.evidence, source, judged.reason))
         checks += [(number, *row) for row in judged.checks]
+    tables = [
+        TitledTable(pivot.title, pivot_table(pivot, runs), pivot.caption) for pivot in study.table
+    ]
     return StudyResults(
         comparison,
         runs,
         pd.DataFrame(figures, columns=["figure", "instance", "paper", "ours"]),
         pd.DataFrame(verdicts, columns=["claim", "verdict", "evidence", "source", "reason"]),
         pd.DataFrame(checks, columns=["number", *claims.CheckRow._fields]),
+        [table for table in tables if len(table.cells)],
     )
 
 

@@ -28,30 +28,41 @@ def skipped(runs: pd.DataFrame, meta: Mapping[str, Any]) -> str:
     words = f"It needs {needed} cores, and this machine has {cores}."
     if commands := meta.get("commands"):
         words += f" With {needed}, this command runs it: {commands[0]}"
-    costs = _costs(runs, meta)
-    if all(costs):
-        words += f" (its runs take up to {duration(sum(costs))} of one core)"
+    if seconds := _seconds_with_tuning(runs, meta):
+        words += f" (its runs take up to {duration(seconds)} of one core)"
     return words + "."
 
 
 def more_runs(runs: pd.DataFrame, still_open: Sequence[Decision]) -> str:
     """For the checks that a claim's runs left open."""
-    seconds = float((runs.seconds * runs.threads).sum())
-    return _more_of(counted(len(runs), "run"), seconds, still_open)
+    return _more_of(counted(len(runs), "run"), _seconds(runs), still_open)
+
+
+def more_instances(
+    runs: pd.DataFrame, still_open: Sequence[Decision], meta: Mapping[str, Any], tuned: bool
+) -> str:
+    """For a paired claim. Its sample has one value for each instance, however many runs it has."""
+    seconds = _seconds_with_tuning(runs, meta) if tuned else _seconds(runs)
+    return _more_of(counted(runs.problem.nunique(), "instance"), seconds, still_open)
 
 
 def more_tunings(
     runs: pd.DataFrame, still_open: Sequence[Decision], meta: Mapping[str, Any]
 ) -> str:
     """For a claim about tuned settings, to which more seeds add nothing."""
-    costs = _costs(runs, meta)
     settings = counted(len(runs.drop_duplicates(["label", "instance"])), "setting")
-    return _more_of(settings, sum(costs) if all(costs) else 0, still_open)
+    return _more_of(settings, _seconds_with_tuning(runs, meta), still_open)
 
 
-def _costs(runs: pd.DataFrame, meta: Mapping[str, Any]) -> list[float]:
-    """Of each of their experiments, tuning included, in core-seconds. 0 if it is not known."""
-    return [meta.get("core_seconds", {}).get(name) or 0 for name in runs.experiment.unique()]
+def _seconds(runs: pd.DataFrame) -> float:
+    """Of one core."""
+    return float((runs.seconds * runs.threads).sum())
+
+
+def _seconds_with_tuning(runs: pd.DataFrame, meta: Mapping[str, Any]) -> float:
+    """Of all their experiments, on one core. 0 if the cost of any is not known."""
+    costs = [meta.get("core_seconds", {}).get(name) for name in runs.experiment.unique()]
+    return sum(costs) if all(costs) else 0
 
 
 def _more_of(sample: str, seconds: float, still_open: Sequence[Decision]) -> str:

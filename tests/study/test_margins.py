@@ -120,6 +120,16 @@ def test_pairs_find_a_steady_lead_that_no_instance_shows_by_itself():
     assert judged(A_BEATS_B | {"paired": True}, lengths).verdict == REPRODUCED
 
 
+def test_an_undecided_paired_claim_asks_for_instances_since_runs_add_no_pairs():
+    lengths = {}
+    for number, lead in enumerate((9, -4, 6, -2)):
+        lengths["a", f"city{number}"] = 1700 + NOISE
+        lengths["b", f"city{number}"] = 1700 + NOISE + lead
+    found = judged(A_BEATS_B | {"paired": True}, lengths)
+    assert found.verdict == UNDECIDED
+    assert re.match("Its 4 instances are too few.*of one core", found.reason)
+
+
 def test_every_point_of_a_series_can_be_an_observation():
     claim = {"test": "within", "a": {"metric": "points:<i>heat$"}, "low": 1.1}
     (row,) = judged(claim, {"a": [1700] * 10}).checks

@@ -136,6 +136,11 @@ columns = "instance"
 show = "c2"
 paper."0.7"."grid:6x6" = "small"
 
+[[table]]
+title = "<Sizes>"
+of = { experiment = "on and on", metric = "param:m" }
+columns = "experiment"
+
 [[plot]]
 title = "Who wins"
 kind = "winners"
@@ -209,7 +214,11 @@ def test_a_tiny_study_from_end_to_end(tmp_path, monkeypatch):
     exported = runner.invoke(app, ["report", str(folder), "--export", "pdf"])
     assert exported.exit_code == 0, exported.output
     assert (folder / "figures" / "figure-2.pdf").read_bytes().startswith(b"%PDF")
-    assert "By size" in (folder / "report.html").read_text()
+    html = (folder / "report.html").read_text()
+    assert "By size" in html
+    assert (
+        html.count("<td>fails</td>") == list(csv(folder, "checks.csv").outcome).count("fails") > 0
+    )
 
 
 def test_a_matched_study_from_end_to_end(tmp_path):
@@ -231,7 +240,11 @@ def test_a_matched_study_from_end_to_end(tmp_path):
     page = (out / "README.md").read_text()
     expected = "Claim 1 is undecided", "| 0.7 | 0.05 (small) |", "- The &lt;rest&gt;.", "showed"
     assert [words for words in expected if words not in page] == []
+    assert "| grid:2x4 | 8.5 \\[8 to 9\\] |" in page
     assert (out / "figure-1.png").exists()
+    html = (out / "report.html").read_text()
+    assert "<h2>&lt;Sizes&gt;</h2>" in html
+    assert "<td>8.5 [8 to 9]</td>" in html
 
 
 def test_automatic_and_fixed_seeds_in_one_study(tmp_path):
