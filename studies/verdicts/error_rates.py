@@ -24,6 +24,7 @@ from worlds import (
     noisy,
     normal,
     rates,
+    refuted,
     scaled,
     skewed,
 )
@@ -119,6 +120,24 @@ def false_ties(trials: int) -> Iterator[Row]:
         yield row(f"overall on {instances} instances, by 2 points in 10%", tie, found)
 
 
+def false_refutations(trials: int) -> Iterator[Row]:
+    """A study's claim whose lead is true. Unless its row says more, it just equals the margin."""
+    pairs = {
+        "normal, s.d. 0.1": [scaled(normal, 0.1), scaled(normal, 0.1, MARGIN)],
+        "normal, s.d. 1": [normal, scaled(normal, 1, MARGIN)],
+        "skewed, s.d. 0.2": [scaled(skewed, 0.2), scaled(skewed, 0.2, MARGIN)],
+        "mostly zero, one side's misses half as large again": [
+            mostly_zero,
+            scaled(mostly_zero, 1.5),
+        ],
+        "hits, 100% against 90%": [never_misses, misses(1, MARGIN)],
+        "twice the margin: hits, 100% against 80%": [never_misses, misses(1, LEAD)],
+        "twice the margin: mostly zero": [mostly_zero, scaled(mostly_zero, 2)],
+    }
+    for name, sides in pairs.items():
+        yield [name, *(percent(refuted(sides, MARGIN, seeds, trials)) for seeds in SEEDS)]
+
+
 def power(trials: int) -> Iterator[Row]:
     cases: dict[str, tuple[Cell, World]] = {
         "a lead of 1 s.d., normal": (first_wins, World([normal, scaled(normal, 1, 1)])),
@@ -170,6 +189,7 @@ def main() -> None:
         "one-seed": (["the same with one seed, %", "3 instances", "8", "100"], one_seed(trials)),
         "real": (["false wins on real runs, %", *seeds], real(trials, options.runs)),
         "ties": (["false ties, %", *seeds], false_ties(trials)),
+        "claims": (["true claims refuted, %", *seeds], false_refutations(trials)),
         "power": (["found, % (mean seeds)", *seeds], power(trials)),
         "obvious": (["the obvious way", "its errors, %", "ours, %"], obvious_ways(trials)),
     }

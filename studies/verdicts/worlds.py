@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.decide import TIE, WIN, Decision
+from harness.analysis import assertions
+from harness.analysis.decide import LOSS, TIE, WIN, Decision, decide
+from harness.analysis.evidence import Evidence
 from harness.analysis.overall import decide_overall
 from harness.analysis.pairs import decide_instances
 from harness.analysis.plan import Plan, looks_up_to
@@ -152,3 +154,19 @@ def rates(draw: Draw, seeds: Seeds, trials: int, overall: bool = False, seed: in
             )
         )
     return Rates(*np.mean(results, axis=0).tolist())
+
+
+def refuted(sides: list[Gaps], lead: float, seeds: Seeds, trials: int, seed: int = 1) -> float:
+    """How often a study's claim that the first side is lower fails, with `lead` as its margin."""
+    rng, plan = np.random.default_rng(seed), seeds.plan
+
+    def is_refuted() -> bool:
+        a, b = (draw(rng, (seeds.most,)) for draw in sides)
+
+        def weigh(_: str, count: int | None) -> Evidence:
+            return assertions.is_less(a[:count], b[:count], plan.alpha, lead)
+
+        (decision,) = decide(["claim"], lambda _: seeds.most, weigh, plan).values()
+        return decision.outcome_for(side_a=True) in (LOSS, TIE)
+
+    return sum(is_refuted() for _ in range(trials)) / trials
