@@ -100,11 +100,7 @@ def _cost_of(claim: Claim, still_open: list[_Answer], comparison: Comparison) ->
     sides = [side for answer in still_open for side in answer.check.sides]
     runs = pd.concat(sides).drop_duplicates("key")
     decisions = [answer.decision for answer in still_open]
-    if claim.paired:
-        return unfinished.more_instances(runs, decisions, comparison.meta, claim.a.is_of_setting)
-    if claim.a.is_of_setting:
-        return unfinished.more_tunings(runs, decisions, comparison.meta)
-    return unfinished.more_runs(runs, decisions)
+    return unfinished.too_few(claim, runs, decisions, comparison.meta)
 
 
 def _plan_for(claim: Claim, runs: pd.DataFrame, plan: Plan) -> Plan:

@@ -13,6 +13,7 @@ from harness.analysis.decide import Decision, tie_interval
 from harness.analysis.words import counted
 from harness.report.text import significant
 from harness.solver.budget import duration
+from harness.study.model import Claim
 
 _MOST_GROWTH = 1000
 """Beyond so many times the runs, the estimate says only that no difference was seen."""
@@ -33,30 +34,24 @@ def skipped(runs: pd.DataFrame, meta: Mapping[str, Any]) -> str:
     return words + "."
 
 
-def more_runs(runs: pd.DataFrame, still_open: Sequence[Decision]) -> str:
+def too_few(
+    claim: Claim, runs: pd.DataFrame, still_open: Sequence[Decision], meta: Mapping[str, Any]
+) -> str:
     """For the checks that a claim's runs left open."""
-    return _more_of(counted(len(runs), "run"), _seconds(runs), still_open)
+    if claim.a.is_of_setting:
+        seconds = _seconds_with_tuning(runs, meta)
+    else:
+        seconds = float((runs.seconds * runs.threads).sum())
+    return _more_of(_sample_size(claim, runs), seconds, still_open)
 
 
-def more_instances(
-    runs: pd.DataFrame, still_open: Sequence[Decision], meta: Mapping[str, Any], tuned: bool
-) -> str:
-    """For a paired claim. Its sample has one value for each instance, however many runs it has."""
-    seconds = _seconds_with_tuning(runs, meta) if tuned else _seconds(runs)
-    return _more_of(counted(runs.problem.nunique(), "instance"), seconds, still_open)
-
-
-def more_tunings(
-    runs: pd.DataFrame, still_open: Sequence[Decision], meta: Mapping[str, Any]
-) -> str:
-    """For a claim about tuned settings, to which more seeds add nothing."""
-    settings = counted(len(runs.drop_duplicates(["label", "instance"])), "setting")
-    return _more_of(settings, _seconds_with_tuning(runs, meta), still_open)
-
-
-def _seconds(runs: pd.DataFrame) -> float:
-    """Of one core."""
-    return float((runs.seconds * runs.threads).sum())
+def _sample_size(claim: Claim, runs: pd.DataFrame) -> str:
+    """In what the claim's test counts: more seeds add no pair, and no tuned setting."""
+    if claim.paired:
+        return counted(runs.problem.nunique(), "instance")
+    if claim.a.is_of_setting:
+        return counted(len(runs.drop_duplicates(["label", "instance"])), "setting")
+    return counted(len(runs), "run")
 
 
 def _seconds_with_tuning(runs: pd.DataFrame, meta: Mapping[str, Any]) -> float:
