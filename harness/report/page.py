@@ -77,6 +77,10 @@ def write_page(
         notes=notes,
         tuning=tuning,
         study=study,
+        numbered_claims=[
+            (number, claim, verdict)
+            for number, (claim, verdict, _) in enumerate(study.get("claims", []), 1)
+        ],
         palette=Palette(findings.runs.solver),
         most_drawn=gallery.MOST_SOLVERS,
         most_rows=_MOST_ROWS,

@@ -216,9 +216,9 @@ def test_a_tiny_study_from_end_to_end(tmp_path, monkeypatch):
     assert (folder / "figures" / "figure-2.pdf").read_bytes().startswith(b"%PDF")
     html = (folder / "report.html").read_text()
     assert "By size" in html
-    assert (
-        html.count("<td>fails</td>") == list(csv(folder, "checks.csv").outcome).count("fails") > 0
-    )
+    failed_checks = list(csv(folder, "checks.csv").outcome).count("fails")
+    assert failed_checks > 0
+    assert html.count("<td>fails</td>") == failed_checks
 
 
 def test_a_matched_study_from_end_to_end(tmp_path):
